@@ -1,0 +1,27 @@
+"""Certified max-min SINR for cellular uplinks: stations, powers and receivers."""
+
+from fairlink._core import version as __version__
+from fairlink._warnings import NotOptimalWarning, UnheardUsersWarning
+from fairlink.evaluate import fractional_power, full_power, rate_bound, required_power, sinr
+from fairlink.explanation import Explanation, explain
+from fairlink.network import Network
+from fairlink.solution import Solution
+from fairlink.solve import max_min, max_min_batch, min_power
+
+__all__ = [
+    "Explanation",
+    "Network",
+    "NotOptimalWarning",
+    "Solution",
+    "UnheardUsersWarning",
+    "__version__",
+    "explain",
+    "fractional_power",
+    "full_power",
+    "max_min",
+    "max_min_batch",
+    "min_power",
+    "rate_bound",
+    "required_power",
+    "sinr",
+]

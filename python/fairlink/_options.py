@@ -1,0 +1,129 @@
+"""The solvers' keyword arguments, converted for the extension."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fairlink import _arrays, _core
+from fairlink.network import Network
+
+if TYPE_CHECKING:
+    from scipy.sparse import sparray, spmatrix
+
+Association: TypeAlias = 'ArrayLike | Literal["strongest"] | None'
+Allowed: TypeAlias = "ArrayLike | sparray | spmatrix | None"
+
+MAX_MIN_METHODS = ("auto", "nfp", "bs-fp", "bs-lp", "bs-sdp")
+MIN_POWER_METHODS = ("auto", "fp", "lp", "sdp")
+PROGRAM_METHODS = frozenset(("bs-lp", "bs-sdp", "lp", "sdp"))
+
+
+class MaxMinOptions(TypedDict, total=False):
+    """The keyword arguments of `max_min`."""
+
+    method: str
+    tol: float
+    association: Association
+    allowed: Allowed
+    weights: ArrayLike | None
+    total_power: float | None
+    outage: float
+    initial_power: ArrayLike | None
+    max_iterations: int | None
+    time_limit: float | None
+    threads: int | None
+    step_tol: float | None
+    history: bool
+    cancel: Callable[[], bool] | None
+
+
+def require_network(network: object, name: str = "network") -> None:
+    if not isinstance(network, Network):
+        raise TypeError(
+            f"{name} must be a fairlink.Network, got {type(network).__name__}; "
+            "build one with Network.from_gains or Network.from_channels"
+        )
+
+
+def require_method(method: object, known: tuple[str, ...]) -> None:
+    if method not in known:
+        close = difflib.get_close_matches(str(method).lower(), known, n=1)
+        hint = f" (did you mean {close[0]!r}?)" if close else ""
+        raise ValueError(f"method is {method!r}; expected one of {', '.join(known)}{hint}")
+
+
+def convert(
+    network: Network,
+    *,
+    method: str = "auto",
+    tol: float = 1e-6,
+    association: Association = None,
+    allowed: Allowed = None,
+    weights: ArrayLike | None = None,
+    total_power: float | None = None,
+    outage: float = 0.0,
+    initial_power: ArrayLike | None = None,
+    max_iterations: int | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    step_tol: float | None = None,
+    history: bool = False,
+    cancel: Callable[[], bool] | None = None,
+) -> _core.Options:
+    """Only what differs from the defaults is set: a small solve takes about 100 microseconds."""
+    require_network(network)
+    options = _core.Options(
+        "auto" if method in PROGRAM_METHODS else method,
+        _arrays.scalar("tol", tol),
+        _arrays.scalar("outage", outage),
+        _arrays.thread_count(threads),
+        bool(history),
+    )
+    if isinstance(association, str):
+        if association != "strongest":
+            raise ValueError(
+                f"association is {association!r}; expected 'strongest' or one station a user"
+            )
+        options.strongest = True
+    elif association is not None:
+        options.association = _arrays.indices("association", association)
+    if allowed is not None:
+        _set_allowed(options, allowed, network.shape)
+    if weights is not None:
+        options.weights = _arrays.vector("weights", weights)
+    if initial_power is not None:
+        options.initial_power = _arrays.vector("initial_power", initial_power)
+    if total_power is not None:
+        options.total_power = _arrays.scalar("total_power", total_power)
+    if max_iterations is not None:
+        options.max_iterations = _arrays.count("max_iterations", max_iterations)
+    if time_limit is not None:
+        options.time_limit = _arrays.scalar("time_limit", time_limit)
+    if step_tol is not None:
+        options.step_tol = _arrays.scalar("step_tol", step_tol)
+    if cancel is not None:
+        if not callable(cancel):
+            raise TypeError(f"cancel must be callable, got {type(cancel).__name__}")
+        options.cancel = cancel
+    return options
+
+
+def _set_allowed(options: _core.Options, allowed: Any, shape: tuple[int, int]) -> None:
+    is_sparse = _arrays.is_sparse(allowed)
+    mask = allowed if is_sparse else _arrays.flags("allowed", allowed)
+    if mask.shape != shape:
+        raise ValueError(f"allowed must have shape {shape} (stations, users), got {mask.shape}")
+    if not is_sparse:
+        options.allow_mask(mask)
+        return
+    starts, users, values = _arrays.sparse_rows("allowed", mask)
+    kept = _arrays.flags("allowed.data", values)
+    stations = np.repeat(np.arange(shape[0], dtype=np.int32), np.diff(starts))
+    if not kept.any():
+        raise ValueError("allowed forbids every link, so no user can be served")
+    options.allow_links(stations[kept], users[kept])

@@ -1,0 +1,60 @@
+"""What a caller must hear about even when a solution comes back."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+
+from fairlink._arrays import Flags
+from fairlink.network import Network
+from fairlink.solution import Solution
+
+_MOST_NAMED = 30
+_ADVICE = {
+    "iteration_limit": "raise max_iterations, or use method='auto'",
+    "time_limit": "raise time_limit",
+    "stalled": "the method can get no closer; loosen tol, or use method='auto'",
+    "cancelled": "the cancel callback stopped it",
+}
+
+
+class UnheardUsersWarning(UserWarning):
+    """Some users reach no station that they may join, and were left out."""
+
+
+class NotOptimalWarning(UserWarning):
+    """A solve ended before its certificate closed."""
+
+
+def name_some(items: Sequence[object]) -> str:
+    shown = ", ".join(str(item) for item in items[:_MOST_NAMED])
+    return shown if len(items) <= _MOST_NAMED else f"{shown} and {len(items) - _MOST_NAMED} more"
+
+
+def name_users(network: Network, chosen: Flags) -> str:
+    """Such as "user 12" or "users 3 (Ana), 7 (Bo)"."""
+    names = network.user_names
+    users = [f"{k} ({names[k]})" if names else str(k) for k in np.flatnonzero(chosen)]
+    return f"user{'s' * (len(users) != 1)} {name_some(users)}"
+
+
+def warn_if_needed(network: Network, solution: Solution, prefix: str = "") -> None:
+    """Call straight from the public function, so that the warning points at its caller."""
+    # Searching the bytes is several times as quick as `any` on a small array.
+    if 1 in solution.unheard.tobytes() and solution.status != "infeasible":
+        warnings.warn(
+            f"{prefix}no station that they may join hears {name_users(network, solution.unheard)}"
+            ": left out, and the rest solved",
+            UnheardUsersWarning,
+            stacklevel=3,
+        )
+    if solution.status in _ADVICE:
+        warnings.warn(
+            f"{prefix}not optimal: status {solution.status} after {solution.iterations} "
+            f"iterations of {solution.method}, with a gap of {solution.gap:.2g}; "
+            f"{_ADVICE[solution.status]}",
+            NotOptimalWarning,
+            stacklevel=3,
+        )

@@ -1,0 +1,119 @@
+"""What given powers achieve: the operator T, SINRs, and the usual power-control rules."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fairlink import _arrays, _core, _options
+from fairlink._arrays import Floats
+from fairlink._options import Allowed, Association
+from fairlink._warnings import warn_if_needed
+from fairlink.network import Network
+from fairlink.solution import Solution
+
+
+def required_power(
+    network: Network,
+    power: ArrayLike,
+    *,
+    association: Association = None,
+    allowed: Allowed = None,
+    threads: int | None = None,
+) -> tuple[Floats, NDArray[np.int64]]:
+    """`(T(p), A(p))`, each (K,): equations (17)-(18) and (48)-(49).
+
+    `T(p)[k]` is the least power with which user k reaches SINR 1 while the others send `power`,
+    and `A(p)[k]` is the station where it does. A user that nobody hears gets infinity and -1.
+
+    >>> network = Network.from_gains([[1.0, 0.5], [0.25, 1.0]], noise=1.0, budget=10.0)
+    >>> required_power(network, [2.0, 4.0])
+    (array([3. , 1.5]), array([0, 1]))
+    """
+    options = _options.convert(network, association=association, allowed=allowed, threads=threads)
+    return _core.required_power(network._core, _arrays.vector("power", power), options)
+
+
+def sinr(
+    network: Network,
+    power: ArrayLike,
+    association: Association = None,
+    *,
+    allowed: Allowed = None,
+    threads: int | None = None,
+) -> Floats:
+    """(K,) linear SINRs at `power` with MMSE receivers; without `association`, at the best station.
+
+    Budgets are not enforced. A silent user may have the station -1, as in a solution.
+    """
+    options = _options.convert(network, association=association, allowed=allowed, threads=threads)
+    return _core.sinr(network._core, _arrays.vector("power", power), options)
+
+
+def rate_bound(
+    network: Network, *, association: Association = None, allowed: Allowed = None
+) -> float:
+    """The rate `kappa = 1 - min_k T_k(0) / T_k(budget)` of Theorems 2 and 4.
+
+    The error of "nfp" after t iterations is at most a constant times `kappa**t`.
+    """
+    options = _options.convert(network, association=association, allowed=allowed)
+    return _core.rate_bound(network._core, options)
+
+
+def full_power(
+    network: Network,
+    *,
+    association: Association = None,
+    allowed: Allowed = None,
+    weights: ArrayLike | None = None,
+    total_power: float | None = None,
+    threads: int | None = None,
+) -> Solution:
+    """Every user that is heard sends its whole budget. The status is "evaluated".
+
+    Powers are scaled down alike to meet `total_power`. Each user joins the station that gives it
+    the best SINR, unless `association` says otherwise.
+    """
+    options = _options.convert(
+        network,
+        association=association,
+        allowed=allowed,
+        weights=weights,
+        total_power=total_power,
+        threads=threads,
+    )
+    solution = Solution(*_core.full_power(network._core, options))
+    warn_if_needed(network, solution)
+    return solution
+
+
+def fractional_power(
+    network: Network,
+    p0: float,
+    alpha: float,
+    *,
+    association: Association = None,
+    allowed: Allowed = None,
+    weights: ArrayLike | None = None,
+    total_power: float | None = None,
+    threads: int | None = None,
+) -> Solution:
+    """Open-loop power control: `p[k] = min(budget[k], p0 * gain[k] ** -alpha)`.
+
+    `gain[k]` is the power gain, averaged over the antennas, to the user's fixed or else strongest
+    station (`signal[k]` for coupling). `p0` is a linear power and `alpha` lies in [0, 1].
+    The rest is as in `full_power`.
+    """
+    options = _options.convert(
+        network,
+        association=association,
+        allowed=allowed,
+        weights=weights,
+        total_power=total_power,
+        threads=threads,
+    )
+    rule = (_arrays.scalar("p0", p0), _arrays.scalar("alpha", alpha))
+    solution = Solution(*_core.fractional_power(network._core, *rule, options))
+    warn_if_needed(network, solution)
+    return solution

@@ -1,0 +1,101 @@
+"""Why a solution's worst SINR is what it is."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairlink import _arrays, _core, _options
+from fairlink._arrays import Flags, Floats
+from fairlink._warnings import name_some
+from fairlink.network import Network
+from fairlink.solution import Solution
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Explanation:
+    """What holds a solution's value down. `print` it for a summary."""
+
+    at_full_power: Flags
+    """(K,) True for a user that sends its whole budget."""
+    total_power_binds: bool
+    """Whether the powers add up to the `total_power` cap."""
+    user_influence: Floats
+    """(K,) adds up to 1: lowering user k's weight by 1% raises the value by this many percent."""
+    station_influence: Floats
+    """(N,) the influence of each station's users, added up."""
+    bottleneck_users: NDArray[np.int64]
+    """The fewest users that hold 90% of the influence, the most influential first."""
+    bottleneck_stations: NDArray[np.int64]
+    """The fewest stations that hold 90% of the influence, the most influential first."""
+    noise_share: float
+    """From 0 to 1: raising all budgets by 1% raises the value by this many percent."""
+    load: NDArray[np.int64]
+    """(N,) users served by each station."""
+    spectral_efficiency: Floats
+    """(K,) log2(1 + SINR), in bit/s/Hz."""
+    _network: Network = field(kw_only=True)
+
+    @property
+    def limited_by(self) -> Literal["noise", "interference"]:
+        return "noise" if self.noise_share >= 0.5 else "interference"
+
+    def __repr__(self) -> str:
+        users, stations = self._network.user_names, self._network.station_names
+        full = [_label(k, users) for k in np.flatnonzero(self.at_full_power)]
+        efficiency = self.spectral_efficiency[self.spectral_efficiency > 0]
+        rows = {
+            "limited by": f"{self.limited_by} (1 dB more power gains {self.noise_share:.2f} dB)",
+            "at full power": (f"users {name_some(full)}" if full else "no user")
+            + ("; the total power is used up" if self.total_power_binds else ""),
+            "held down by": "users " + _shares(self.bottleneck_users, self.user_influence, users),
+        }
+        if self._network.model != "coupling":
+            busiest = int(self.load.argmax())
+            rows["at stations"] = _shares(
+                self.bottleneck_stations, self.station_influence, stations
+            )
+            rows["load"] = (
+                f"{np.count_nonzero(self.load)} of {self.load.size} stations in use, at most "
+                f"{self.load[busiest]} users (station {_label(busiest, stations)})"
+            )
+        if efficiency.size:
+            rows["efficiency"] = (
+                f"{efficiency.min():.4g} bit/s/Hz at worst, {efficiency.sum():.4g} in all"
+            )
+        return "\n".join(f"{title:<15}{text}" for title, text in rows.items())
+
+
+def _label(index: int, names: tuple[str, ...] | None) -> str:
+    return names[index] if names else str(index)
+
+
+def _shares(chosen: NDArray[np.int64], share: Floats, names: tuple[str, ...] | None) -> str:
+    shown = [f"{_label(index, names)} ({share[index]:.0%})" for index in chosen[:6]]
+    rest = len(chosen) - len(shown)
+    return ", ".join(shown) + (f" and {rest} more" if rest else "")
+
+
+def explain(network: Network, solution: Solution, *, threads: int | None = None) -> Explanation:
+    """Explain any solution of `network`.
+
+    Where SINR / weight is balanced, influence is the left Perron vector of the network with its
+    stations and receivers frozen. Otherwise, as at full power, it lies with the worst users.
+
+    >>> from fairlink import max_min
+    >>> network = Network.from_gains([[1.0, 0.0], [0.0, 0.1]], noise=1.0, budget=1.0)
+    >>> why = explain(network, max_min(network))
+    >>> why.limited_by, why.bottleneck_users.tolist()
+    ('noise', [1])
+    """
+    if not isinstance(solution, Solution):
+        raise TypeError(f"solution must be a fairlink.Solution, got {type(solution).__name__}")
+    options = _options.convert(
+        network, weights=solution.weights, total_power=solution.total_budget, threads=threads
+    )
+    power = _arrays.vector("solution.power", solution.power)
+    association = _arrays.indices("solution.association", solution.association)
+    return Explanation(*_core.explain(network._core, power, association, options), _network=network)

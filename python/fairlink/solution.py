@@ -1,0 +1,75 @@
+"""What a solver returns."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairlink._arrays import Complexes, Flags, Floats
+
+Status: TypeAlias = Literal[
+    "optimal", "infeasible", "iteration_limit", "time_limit", "stalled", "cancelled", "evaluated"
+]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """Powers, stations and receivers for K users, with the certificate that bounds the optimum.
+
+    For `max_min`, `value <= optimum <= upper_bound` whatever the status. For `min_power` the
+    weights are the targets, and the two are the least and the greatest SINR / target.
+    """
+
+    power: Floats
+    """(K,) transmit powers; 0 for a user that is not served."""
+    sinr: Floats
+    """(K,) linear SINRs; 0 for a user that is not served."""
+    association: NDArray[np.int64]
+    """(K,) station of each user; -1 for a user that is not served."""
+    receivers: Complexes | None
+    """(K, M) unit-norm MMSE vectors u, applied as `u.conj() @ y`; None without antennas."""
+    served: Flags
+    """(K,) False for a user that nobody hears, or that `outage` or a target of 0 left out."""
+    unheard: Flags
+    """(K,) True for a user that none of its permitted stations hears."""
+    short: Flags
+    """(K,) True for a user that falls short of its `min_power` target."""
+    min_sinr: float
+    """The least SINR among served users."""
+    value: float
+    """The least SINR / weight among served users."""
+    upper_bound: float
+    """No choice of stations, powers and receivers gives the served users a larger value."""
+    status: Status
+    """"optimal" means that `gap <= tol` on the whole network as given."""
+    iterations: int
+    """Evaluations of T; for the LP and SDP methods, programs solved."""
+    method: str
+    """The method that found it."""
+    weights: Floats | None
+    """(K,) the weights or targets that were given, if any."""
+    total_budget: float | None
+    """The cap on the sum of powers that was given as `total_power`, if any."""
+    history: Floats | None
+    """(iterations, 2) value and upper bound at each iteration, if `history=True` asked for it."""
+
+    @property
+    def min_sinr_db(self) -> float:
+        return 10 * math.log10(self.min_sinr) if self.min_sinr > 0 else -math.inf
+
+    @property
+    def gap(self) -> float:
+        """`upper_bound / value - 1`: the most that any other solution can gain."""
+        return self.upper_bound / self.value - 1 if self.value > 0 else math.inf
+
+    def __repr__(self) -> str:
+        short = f", {self.short.sum()} short of target" if self.short.any() else ""
+        return (
+            f"Solution({self.status}: min SINR {self.min_sinr:.7g} ({self.min_sinr_db:.2f} dB), "
+            f"gap {self.gap:.1e}, {self.served.sum()} of {self.served.size} users served{short}, "
+            f"{self.iterations} iterations of {self.method})"
+        )

@@ -1,0 +1,194 @@
+"""The solvers: max-min fairness, and the least power that meets SINR targets."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
+
+from fairlink import _arrays, _core, _options
+from fairlink._options import Allowed, Association
+from fairlink._warnings import warn_if_needed
+from fairlink.network import Network
+from fairlink.solution import Solution
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def max_min(
+    network: Network,
+    *,
+    method: str = "auto",
+    tol: float = 1e-6,
+    association: Association = None,
+    allowed: Allowed = None,
+    weights: ArrayLike | None = None,
+    total_power: float | None = None,
+    outage: float = 0.0,
+    initial_power: ArrayLike | None = None,
+    max_iterations: int | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    step_tol: float | None = None,
+    history: bool = False,
+    cancel: Callable[[], bool] | None = None,
+) -> Solution:
+    """Choose stations, powers and receivers that maximise `min_k SINR_k / weights[k]`.
+
+    Args:
+        method: "auto" (accelerated and safeguarded), or the paper's "nfp", "bs-fp", "bs-lp"
+            (gains and coupling) and "bs-sdp" (channels).
+        tol: The relative gap at which the certificate counts as closed.
+        association: (K,) fixed stations, or "strongest" for each user's best SNR.
+        allowed: (N, K) mask, dense or sparse, of the stations that each user may join.
+            A forbidden link still interferes.
+        weights: (K,) positive weights.
+        total_power: A cap on the sum of powers, beside the users' budgets.
+        outage: The share of reachable users that may be left out. Who is left out is a
+            heuristic choice; the certificate holds for those kept.
+        initial_power: (K,) powers to start from, such as the previous slot's.
+        max_iterations: A cap on evaluations of T (default 100,000), or on programs solved.
+        time_limit: Seconds, checked between iterations.
+        threads: A cap on threads (default: all cores). Results do not depend on it.
+        step_tol: The paper's stop rule for "nfp" and "bs-fp": stop iterating once
+            `||p(t+1) - p(t)|| <= step_tol * ||budget||`. The status still tells the truth.
+        history: Record the bracket at each iteration.
+        cancel: Called between iterations; returning True ends the solve as "cancelled".
+
+    Users that nobody hears are left out with a warning. A status other than "optimal" also
+    warns, and comes with the best point found and its true bracket.
+
+    >>> network = Network.from_gains([[1.0, 0.5], [0.05, 1.0]], noise=1.0, budget=1e6)
+    >>> round(max_min(network).min_sinr, 4)
+    6.3245
+    """
+    _options.require_method(method, _options.MAX_MIN_METHODS)
+    options = _options.convert(
+        network,
+        method=method,
+        tol=tol,
+        association=association,
+        allowed=allowed,
+        weights=weights,
+        total_power=total_power,
+        outage=outage,
+        initial_power=initial_power,
+        max_iterations=max_iterations,
+        time_limit=time_limit,
+        threads=threads,
+        step_tol=step_tol,
+        history=history,
+        cancel=cancel,
+    )
+    solution = _max_min(network, method, options)
+    warn_if_needed(network, solution)
+    return solution
+
+
+def _max_min(network: Network, method: str, options: _core.Options) -> Solution:
+    if method in _options.PROGRAM_METHODS:
+        from fairlink import baselines
+
+        return baselines.max_min(network, method, options)
+    return Solution(*_core.max_min(network._core, options))
+
+
+def max_min_batch(
+    networks: Iterable[Network], **options: Unpack[_options.MaxMinOptions]
+) -> list[Solution]:
+    """`max_min` on each network with the same options, in parallel across the networks.
+
+    The solutions come in order. Limits hold for each network, and errors and warnings name it.
+    """
+    if isinstance(networks, Network):
+        raise TypeError("networks must be a list of networks; use max_min for a single one")
+    batch = list(networks)
+    for index, network in enumerate(batch):
+        _options.require_network(network, f"networks[{index}]")
+    method = options.get("method", "auto")
+    _options.require_method(method, _options.MAX_MIN_METHODS)
+    if not batch:
+        return []
+    converted = _options.convert(batch[0], **options)
+    if options.get("allowed") is not None:
+        _require_one_shape(batch)
+    if method in _options.PROGRAM_METHODS:
+        solutions = [_named_max_min(i, net, method, converted) for i, net in enumerate(batch)]
+    else:
+        fields = _core.max_min_batch([network._core for network in batch], converted)
+        solutions = [Solution(*each) for each in fields]
+    for index, solution in enumerate(solutions):
+        warn_if_needed(batch[index], solution, f"networks[{index}]: ")
+    return solutions
+
+
+def _require_one_shape(batch: list[Network]) -> None:
+    for index, network in enumerate(batch):
+        if network.shape != batch[0].shape:
+            raise ValueError(
+                f"networks[{index}] has shape {network.shape}, but allowed has {batch[0].shape}"
+            )
+
+
+def _named_max_min(index: int, network: Network, method: str, options: _core.Options) -> Solution:
+    try:
+        return _max_min(network, method, options)
+    except ValueError as error:
+        raise ValueError(f"networks[{index}]: {error}") from error
+
+
+def min_power(
+    network: Network,
+    target_sinr: ArrayLike,
+    *,
+    method: str = "auto",
+    tol: float = 1e-6,
+    association: Association = None,
+    allowed: Allowed = None,
+    total_power: float | None = None,
+    initial_power: ArrayLike | None = None,
+    max_iterations: int | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    history: bool = False,
+    cancel: Callable[[], bool] | None = None,
+) -> Solution:
+    """The least powers with which every user reaches its target: problems (7) and (37).
+
+    `target_sinr` is linear, a scalar or one a user; a target of 0 leaves that user out.
+    `method` is "auto", or the paper's "fp", "lp" or "sdp". The rest is as in `max_min`.
+
+    The status "optimal" means that every SINR is within `tol` of its target. "infeasible" is a
+    proof: either a user with a target is unheard, or a budget is used up while every
+    SINR / target is below 1. `short` then marks the users whose budget is not enough.
+
+    >>> network = Network.from_gains([[1.0, 0.1], [0.1, 1.0]], noise=1.0, budget=10.0)
+    >>> min_power(network, 2.0).power.round(6)
+    array([2.5, 2.5])
+    """
+    _options.require_method(method, _options.MIN_POWER_METHODS)
+    options = _options.convert(
+        network,
+        method=method,
+        tol=tol,
+        association=association,
+        allowed=allowed,
+        total_power=total_power,
+        initial_power=initial_power,
+        max_iterations=max_iterations,
+        time_limit=time_limit,
+        threads=threads,
+        history=history,
+        cancel=cancel,
+    )
+    targets = _arrays.per_item("target_sinr", target_sinr, network.num_users, "user")
+    if method in _options.PROGRAM_METHODS:
+        from fairlink import baselines
+
+        solution = baselines.min_power(network, targets, method, options)
+    else:
+        solution = Solution(*_core.min_power(network._core, targets, options))
+    warn_if_needed(network, solution)
+    return solution
