@@ -1,0 +1,1 @@
+"""Pictures of solutions. They need the extra `plot`, and never touch pyplot's state."""
