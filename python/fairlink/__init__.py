@@ -1,5 +1,6 @@
 """Certified max-min SINR for cellular uplinks: stations, powers and receivers."""
 
+from fairlink import scenarios
 from fairlink._core import version as __version__
 from fairlink._warnings import NotOptimalWarning, UnheardUsersWarning
 from fairlink.evaluate import fractional_power, full_power, rate_bound, required_power, sinr
@@ -23,5 +24,6 @@ __all__ = [
     "min_power",
     "rate_bound",
     "required_power",
+    "scenarios",
     "sinr",
 ]
