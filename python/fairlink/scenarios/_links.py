@@ -51,9 +51,8 @@ class Radio:
             gains[rows] = self._gains(np.reshape(distances, (-1, nearest)))
         if self.antennas is None:
             # SciPy would widen every index to match 64-bit starts.
-            starts = np.arange(0, gains.size + 1, nearest).astype(
-                np.int32 if gains.size <= np.iinfo(np.int32).max else np.int64
-            )
+            index: type[np.integer] = np.int32 if gains.size < 2**31 else np.int64
+            starts = np.arange(0, gains.size + 1, nearest, dtype=index)
             matrix = csc_array((gains.ravel(), heard_by.ravel(), starts), shape=shape).tocsr()
             del gains, heard_by
             return Network.from_gains(matrix, noise=1.0, budget=self.budget)
