@@ -8,12 +8,14 @@ from fairlink.explanation import Explanation, explain
 from fairlink.network import Network
 from fairlink.solution import Solution
 from fairlink.solve import max_min, max_min_batch, min_power
+from fairlink.studies import Study, study
 
 __all__ = [
     "Explanation",
     "Network",
     "NotOptimalWarning",
     "Solution",
+    "Study",
     "UnheardUsersWarning",
     "__version__",
     "explain",
@@ -26,4 +28,5 @@ __all__ = [
     "required_power",
     "scenarios",
     "sinr",
+    "study",
 ]

@@ -7,6 +7,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
+from fairlink.cli import reproduce, study
 from fairlink.cli._parser import Parser, ShowVersion, UsageError
 from fairlink.cli._terminal import say
 
@@ -17,6 +18,8 @@ def _build_parser() -> Parser:
     parser = Parser(prog="fairlink", description="Certified max-min SINR for cellular uplinks.")
     parser.add_argument("--version", action=ShowVersion)
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    study.add_parser(subparsers)
+    reproduce.add_parser(subparsers)
     return parser
 
 

@@ -1,0 +1,83 @@
+"""The solvers and comparisons that a study can run on a network.
+
+They go past the public functions' warnings: a row records its status, the study warns once, and
+filtering warnings is not safe among a Dask worker's threads.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from fairlink import _core, _options
+from fairlink._arrays import Floats
+from fairlink._extras import require
+from fairlink.evaluate import required_power
+from fairlink.network import Network
+from fairlink.solution import Solution
+from fairlink.solve import _max_min
+
+_SOLVER_OPTIONS = ("tol", "outage", "total_power", "max_iterations", "time_limit")
+_ITERATED = ("nfp", "bs-fp", "oracle")  # the methods that the paper's start and stop rule are for
+_LIBRARIES = {"bs-lp": "highspy", "bs-sdp": "cvxpy"}
+
+
+def prepare(
+    method: str, network: Network, options: Mapping[str, Any], seed: int
+) -> Callable[[], Solution]:
+    """The call to time. What is given to a method for free is worked out here."""
+    if method in ("full-power", "fractional"):
+        return _power_rule(method, network, options)
+    settings = {name: options[name] for name in _SOLVER_OPTIONS if name in options}
+    if method in _LIBRARIES:
+        require(_LIBRARIES[method], "baselines", f"the method {method!r}")
+    if method in _ITERATED:
+        settings["step_tol"] = options.get("step_tol")
+        if options["random_start"]:
+            settings["initial_power"] = _random_power(network, seed)
+    if method == "oracle":
+        best = _solve(network, "auto", {"total_power": options.get("total_power")})
+        # An unheard user has the station -1, and stays unheard at station 0.
+        settings["association"] = np.maximum(best.association, 0)
+    if method == "max-snr":
+        settings["association"] = "strongest"
+    if network.model == "coupling":  # each user has its own receiver, so there is no choice
+        settings.pop("association", None)
+    solver = {"oracle": "nfp", "max-snr": "auto"}.get(method, method)
+    return lambda: _solve(network, solver, settings)
+
+
+def _solve(network: Network, method: str, settings: Mapping[str, Any]) -> Solution:
+    options = _options.convert(network, method=method, threads=1, **settings)
+    return _max_min(network, method, options)
+
+
+def _random_power(network: Network, seed: int) -> Floats:
+    # The second word keeps these numbers apart from those the scenario drew with the same seed.
+    shares = 1 - np.random.default_rng([seed, 1]).random(network.num_users)
+    return shares * network.budget
+
+
+def _power_rule(
+    method: str, network: Network, options: Mapping[str, Any]
+) -> Callable[[], Solution]:
+    settings = _options.convert(network, total_power=options.get("total_power"), threads=1)
+    if method == "full-power":
+        return lambda: Solution(*_core.full_power(network._core, settings))
+    alpha = options["alpha"]
+    if not 0 <= alpha <= 1:
+        raise ValueError(f"alpha is {alpha}; expected 0 to 1")
+    p0 = options["p0"] if "p0" in options else _largest_unclipped_p0(network, alpha)
+    return lambda: Solution(*_core.fractional_power(network._core, p0, alpha, settings))
+
+
+def _largest_unclipped_p0(network: Network, alpha: float) -> float:
+    """The p0 with which the worst-placed user sends exactly its budget."""
+    alone, stations = required_power(network, np.zeros(network.num_users), threads=1)
+    heard = stations >= 0
+    if not heard.any():
+        raise ValueError("no station hears any user")
+    gains = (network.noise / network.antennas)[stations[heard]] / alone[heard]
+    return float(np.min(network.budget[heard] * gains**alpha))
