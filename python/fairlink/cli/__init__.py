@@ -7,7 +7,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from fairlink.cli import reproduce, study
+from fairlink.cli import demo, reproduce, solve, study
 from fairlink.cli._parser import Parser, ShowVersion, UsageError
 from fairlink.cli._terminal import say
 
@@ -18,6 +18,8 @@ def _build_parser() -> Parser:
     parser = Parser(prog="fairlink", description="Certified max-min SINR for cellular uplinks.")
     parser.add_argument("--version", action=ShowVersion)
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    solve.add_parser(subparsers)
+    demo.add_parser(subparsers)
     study.add_parser(subparsers)
     reproduce.add_parser(subparsers)
     return parser

@@ -30,13 +30,10 @@ class ShowVersion(argparse.Action):
         super().__init__(option_strings, dest, nargs=0, help=text)
 
     def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> NoReturn:
-        print(version_line())
+        print(f"fairlink {_core.version} (kernel {kernel_and_threads()})")
         parser.exit()
 
 
-def version_line() -> str:
+def kernel_and_threads() -> str:
     threads = _core.default_threads()
-    return (
-        f"fairlink {_core.version} (kernel {_core.kernel()}, "
-        f"{threads} thread{'s' * (threads != 1)})"
-    )
+    return f"{_core.kernel()}, {threads} thread{'s' * (threads != 1)}"

@@ -1,0 +1,82 @@
+"""Runs the solver and its baselines."""
+
+from __future__ import annotations
+
+import argparse
+import time
+import warnings
+from dataclasses import dataclass, field
+from typing import Any
+
+from fairlink._compare import DEFAULT_ALPHA, FRACTIONAL, FULL, STRONGEST, Comparison
+from fairlink._warnings import NotOptimalWarning, UnheardUsersWarning
+from fairlink.cli._inputs import watts
+from fairlink.explanation import Explanation, explain
+from fairlink.network import Network
+from fairlink.solution import Solution
+from fairlink.solve import max_min, max_min_batch, min_power
+
+
+@dataclass
+class Outcome:
+    network: Network
+    solution: Solution
+    seconds: float
+    """For a batch, that of all its solves."""
+    has_target: bool
+    explanation: Explanation | None = None
+    baselines: dict[str, Solution] = field(default_factory=dict)
+    fractional_rule: dict[str, float] = field(default_factory=dict)
+
+
+def solve_all(
+    networks: list[Network], options: dict[str, Any], args: argparse.Namespace
+) -> list[Outcome]:
+    has_target = "target_sinr" in options
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UnheardUsersWarning)  # the report names them
+        warnings.simplefilter("always", NotOptimalWarning)
+        start = time.perf_counter()
+        if has_target:
+            solutions = [min_power(network, **options) for network in networks]
+        elif len(networks) == 1:
+            solutions = [max_min(networks[0], **options)]
+        else:
+            solutions = max_min_batch(networks, **options)
+        seconds = time.perf_counter() - start
+        warnings.simplefilter("ignore", NotOptimalWarning)  # a baseline's status is reported
+        outcomes = [
+            Outcome(*pair, seconds, has_target) for pair in zip(networks, solutions, strict=True)
+        ]
+        for outcome in outcomes:
+            if not has_target:
+                outcome.explanation = explain(
+                    outcome.network, outcome.solution, threads=args.threads
+                )
+            if not args.no_baselines:
+                _add_baselines(outcome, options, args)
+    return outcomes
+
+
+def _add_baselines(outcome: Outcome, options: dict[str, Any], args: argparse.Namespace) -> None:
+    network, association = outcome.network, options.get("association")
+    has_choice = network.model != "coupling" and not isinstance(association, str)
+    if outcome.has_target:
+        if has_choice and outcome.solution.status == "optimal":
+            kept = ("target_sinr", "allowed", "total_power", "time_limit", "threads")
+            same = {name: options[name] for name in kept if name in options}
+            outcome.baselines[STRONGEST] = min_power(network, association="strongest", **same)
+        return
+    comparison = Comparison(
+        network,
+        outcome.solution,
+        association=association,
+        allowed=options.get("allowed"),
+        threads=args.threads,
+    )
+    if has_choice:
+        outcome.baselines[STRONGEST] = comparison.strongest(args.time_limit)
+    alpha = DEFAULT_ALPHA if args.alpha is None else args.alpha
+    outcome.baselines[FRACTIONAL], p0 = comparison.fractional(alpha, watts(args, "p0"))
+    outcome.fractional_rule = {"p0": p0, "alpha": alpha}
+    outcome.baselines[FULL] = comparison.full()

@@ -1,0 +1,187 @@
+"""What `fairlink solve` prints."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from decimal import ROUND_CEILING, Context
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from fairlink._compare import FRACTIONAL
+from fairlink._warnings import name_users
+from fairlink.cli._outcome import Outcome
+from fairlink.cli._terminal import printable
+from fairlink.io._export import record
+from fairlink.io._interpret import Reading, describe_place
+from fairlink.network import Network
+from fairlink.solution import Solution
+
+Section: TypeAlias = Sequence[tuple[str, str]]
+
+_TITLE_WIDTH = 19
+_MOST_LISTED = 12
+
+
+def as_record(outcome: Outcome, reading: Reading, place: dict[str, int]) -> dict[str, Any]:
+    baselines = {
+        label.replace(" ", "_"): {
+            name: getattr(each, name) for name in ("min_sinr", "min_sinr_db", "value", "status")
+        }
+        | {"total_power": each.power.sum()}
+        | (outcome.fractional_rule if label == FRACTIONAL else {})
+        for label, each in outcome.baselines.items()
+    }
+    explanation = None
+    if (why := outcome.explanation) is not None:
+        names = [field.name for field in dataclasses.fields(why) if not field.name.startswith("_")]
+        explanation = {name: getattr(why, name) for name in ("limited_by", *names)}
+    return record(outcome.solution, outcome.network) | {
+        "read_as": reading.notes,
+        "index": place,
+        "seconds": outcome.seconds,
+        "baselines": baselines,
+        "explanation": explanation,
+    }
+
+
+def render(sections: list[Section]) -> str:
+    return "\n\n".join(
+        "\n".join(printable(f"{title:<{_TITLE_WIDTH - 1}} {text}") for title, text in section)
+        for section in sections
+        if section
+    )
+
+
+def input_section(file: str, reading: Reading) -> Section:
+    network = reading.networks[0]
+    size = repr(network).removeprefix("Network(").removesuffix(")").partition(": ")[2]
+    rows = [("file", f"{file} ({reading.notes[0]})")]
+    if len(reading.notes) > 1:
+        rows += [("read", reading.notes[1]), ("", "; ".join(reading.notes[2:]))]
+    return [
+        *(row for row in rows if row[1]),
+        ("network", size),
+        ("powers", f"noise {_span(network.noise)}, budget {_span(network.budget)}"),
+    ]
+
+
+def _db(ratio: float) -> float:
+    return 10 * math.log10(ratio) if ratio > 0 else -math.inf
+
+
+def _span(watts: Any) -> str:
+    least, most = float(np.min(watts)), float(np.max(watts))
+    if least == most:
+        return f"{least:.4g} W ({_db(least) + 30:.1f} dBm)"
+    return f"{least:.4g} to {most:.4g} W"
+
+
+def _level(ratio: float) -> str:
+    return f"{ratio:.7g} ({_db(ratio):.2f} dB)"
+
+
+def _duration(seconds: float) -> str:
+    return f"{seconds * 1e3:.3g} ms" if seconds < 0.9995 else f"{seconds:.2f} s"
+
+
+def single(outcome: Outcome) -> list[Section]:
+    solution = outcome.solution
+    result = [("status", _status(outcome)), ("worst SINR", _level(solution.min_sinr))]
+    if outcome.has_target:
+        result.append(("total power", _span(solution.power.sum())))
+    else:
+        if solution.weights is not None:
+            result.append(("worst SINR/weight", _level(solution.value)))
+        bound = f"{solution.gap:.1e}; no solution exceeds {_rounded_up(solution.upper_bound)}"
+        result.append(("proven gap", bound))
+    result += _users(outcome.network, solution)
+    steps = f"{solution.iterations} iterations of {solution.method}"
+    result.append(("time", f"{_duration(outcome.seconds)}, {steps}"))
+    baselines = [(label, _against(outcome, label)) for label in outcome.baselines]
+    return [result, baselines, _explained(outcome)]
+
+
+def _explained(outcome: Outcome) -> Section:
+    """The lines that an explanation prints, in this report's columns."""
+    lines = [] if outcome.explanation is None else repr(outcome.explanation).split("\n")
+    return [(title, text.lstrip()) for title, _, text in (line.partition("  ") for line in lines)]
+
+
+def _rounded_up(bound: float) -> str:
+    """Seven digits that are still a bound."""
+    return str(Context(prec=7, rounding=ROUND_CEILING).create_decimal(bound)).lower()
+
+
+def _status(outcome: Outcome) -> str:
+    status = outcome.solution.status
+    if status == "infeasible":
+        return "infeasible: it is proven that the targets cannot all be met"
+    return status if status == "optimal" else f"{status}: not proven optimal"
+
+
+def _users(network: Network, solution: Solution) -> Iterator[tuple[str, str]]:
+    yield "served", f"{solution.served.sum()} of {solution.served.size} users"
+    dropped = ~solution.served & ~solution.unheard
+    for title, chosen, cause in (
+        ("left out", solution.unheard, ", heard by no permitted station"),
+        ("left out", dropped, ", by choice"),
+        ("short of target", solution.short, ""),
+    ):
+        if chosen.any():
+            yield title, name_users(network, chosen) + cause
+
+
+def _against(outcome: Outcome, label: str) -> str:
+    ours, theirs = outcome.solution, outcome.baselines[label]
+    if theirs.status == "infeasible":
+        return "infeasible"
+    if outcome.has_target:
+        saved = _db(theirs.power.sum()) - _db(ours.power.sum())
+        text = f"total power {_span(theirs.power.sum())}; saving {_hundredths(saved)} dB"
+    else:
+        gain = _db(ours.value) - _db(theirs.value)
+        text = f"{_db(theirs.value):.2f} dB; gain {_hundredths(gain)} dB"
+    if label == FRACTIONAL:
+        rule = outcome.fractional_rule
+        text += f" (P0 {_db(rule['p0']) + 30:.1f} dBm, alpha {rule['alpha']:g})"
+    return text if theirs.status in ("optimal", "evaluated") else f"{text} ({theirs.status})"
+
+
+def batch(outcomes: list[Outcome], reading: Reading) -> list[Section]:
+    solutions = [outcome.solution for outcome in outcomes]
+    listed = [
+        (describe_place(place) or "network", _summary(outcome))
+        for place, outcome in zip(reading.places, outcomes[:_MOST_LISTED], strict=False)
+    ]
+    if len(outcomes) > _MOST_LISTED:
+        listed.append(("...", f"{len(outcomes) - _MOST_LISTED} more; --json and --save have all"))
+    statuses = Counter(solution.status for solution in solutions)
+    levels = [solution.min_sinr_db for solution in solutions]
+    spread = f"{min(levels):.2f} to {max(levels):.2f} dB, median {np.median(levels):.2f} dB"
+    result = [
+        ("status", ", ".join(f"{count} {status}" for status, count in statuses.items())),
+        ("worst SINR", spread),
+        ("time", _duration(outcomes[0].seconds)),
+    ]
+    if outcomes[0].has_target:
+        return [listed, result]
+    result.insert(2, ("proven gap", f"at most {max(each.gap for each in solutions):.1e}"))
+    baselines = []
+    for label in outcomes[0].baselines:
+        gains = [_db(each.solution.value) - _db(each.baselines[label].value) for each in outcomes]
+        baselines.append((label, f"median gain {_hundredths(float(np.median(gains)))} dB"))
+    return [listed, result, baselines]
+
+
+def _summary(outcome: Outcome) -> str:
+    solution = outcome.solution
+    figure = _span(solution.power.sum()) if outcome.has_target else _level(solution.min_sinr)
+    return f"{figure}, {solution.status}, {solution.served.sum()} of {solution.served.size} served"
+
+
+def _hundredths(value: float) -> str:
+    return f"{round(value, 2) + 0.0:.2f}"  # adding 0.0 turns -0.0 into 0.0

@@ -1,0 +1,77 @@
+"""The cells of a table as numbers."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from fairlink._arrays import Floats
+
+_SIGN = "[-+\u2212\u2013]?"
+_NUMBER = re.compile(
+    rf"{_SIGN}(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[ed]{_SIGN}\d+)?|inf(?:inity)?|\u221e)", re.I
+)
+# What stands where a number was meant. Taking it for a name would drop its row unseen.
+_FAULTY = re.compile(
+    rf"{_SIGN}nan|n/?a|null|none|#n/a|#[a-z/0]+[!?]|#{{2,}}|[-?\u2013\u2014]+"
+    rf"|[('=\"]*{_SIGN}(?:\d+(?:[.,' \xa0\u202f]\d+)*|[.,]\d+)(?:e{_SIGN}\d+)?"
+    r"(?: ?(?:dbm?|%)|(?:[-+][\d.e+-]+)?[ij])?[)\"]*",
+    re.I,
+)
+_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_SPELLING = str.maketrans(
+    {",": ".", "\u2212": "-", "\u2013": "-", "\u221e": "inf", "d": "e", "D": "e"}
+)
+
+
+def is_value(cell: str) -> bool:
+    """A number, or a failed attempt at one."""
+    return bool(_NUMBER.fullmatch(cell)) or (len(cell) < 80 and bool(_FAULTY.fullmatch(cell)))
+
+
+def number(cell: str) -> float | None:
+    return float(cell.translate(_SPELLING)) if _NUMBER.fullmatch(cell) else None
+
+
+def quoted(cell: str) -> str:
+    return repr(cell if len(cell) <= 40 else cell[:40] + "...")
+
+
+def to_numbers(rows: Sequence[tuple[int, list[str]]], first_column: int) -> Floats:
+    """`first_column` counts from 1, as a spreadsheet does."""
+    values = np.empty((len(rows), len(rows[0][1])))
+    for index, (line, cells) in enumerate(rows):
+        parsed = [number(cell) for cell in cells]
+        if None in parsed:
+            column = parsed.index(None)
+            found = f"{quoted(cells[column])}, not a plain number" if cells[column] else "empty"
+            raise ValueError(
+                f"line {line}, column {first_column + column} is {found}; "
+                "where there is no link, write 0 (-inf in dB, inf for a loss)"
+            )
+        values[index] = parsed
+    return values
+
+
+def decimal_mark(rows: Sequence[tuple[int, list[str]]], delimiter: str, *, in_db: bool) -> str:
+    """The one decimal mark in use; an error where a mark may group thousands instead."""
+
+    def marked(mark: str) -> Iterator[tuple[int, str]]:
+        return ((line, cell) for line, cells in rows for cell in cells if mark in cell)
+
+    point, comma = next(marked("."), None), next(marked(","), None)
+    if point and comma:
+        raise ValueError(
+            f"line {point[0]} has {quoted(point[1])} and line {comma[0]} has {quoted(comma[1])}; "
+            "use one decimal mark, and no separator for thousands"
+        )
+    mark, first = (",", comma) if comma else (".", point)
+    is_usual = mark == ("," if delimiter == ";" else ".")
+    if first and not (is_usual or in_db) and all(_GROUPED.fullmatch(c) for _, c in marked(mark)):
+        raise ValueError(
+            f"line {first[0]} has {quoted(first[1])}, where {mark!r} may mark decimals or "
+            "thousands; save it with decimal points, commas between cells, and no grouping"
+        )
+    return mark

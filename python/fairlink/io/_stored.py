@@ -1,0 +1,103 @@
+"""fairlink's own .npz files. What a version's names mean never changes."""
+
+from __future__ import annotations
+
+import dataclasses
+import typing
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairlink import _arrays
+from fairlink._state import network_from_arrays, network_to_arrays
+from fairlink.io._limits import require_room
+from fairlink.io._variable import Source, damaged
+from fairlink.network import Network
+from fairlink.solution import Solution, Status
+
+KIND_KEY, VERSION_KEY, VERSION = "fairlink_kind", "fairlink_version", 1
+
+# A solution's fields: the dtype, and the shape with "K" for users and None for any length.
+_SOLUTION: dict[str, tuple[type, tuple[Any, ...]]] = {
+    **dict.fromkeys(("power", "sinr", "weights"), (np.float64, ("K",))),
+    **dict.fromkeys(("served", "unheard", "short"), (np.bool_, ("K",))),
+    **dict.fromkeys(("min_sinr", "value", "upper_bound", "total_budget"), (np.float64, ())),
+    **dict.fromkeys(("status", "method"), (np.str_, ())),
+    "association": (np.int64, ("K",)),
+    "receivers": (np.complex128, ("K", None)),
+    "iterations": (np.int64, ()),
+    "history": (np.float64, (None, 2)),
+}
+_OPTIONAL = ("receivers", "weights", "total_budget", "history")
+
+
+def solution_fields(solution: Solution) -> dict[str, Any]:
+    return {field.name: getattr(solution, field.name) for field in dataclasses.fields(solution)}
+
+
+def stamp(kind: str) -> dict[str, Any]:
+    return {KIND_KEY: kind, VERSION_KEY: VERSION}
+
+
+def to_arrays(item: Network | Solution) -> dict[str, Any]:
+    if isinstance(item, Network):
+        return stamp("network") | network_to_arrays(item)
+    return stamp("solution") | {k: v for k, v in solution_fields(item).items() if v is not None}
+
+
+def is_stored(source: Source) -> bool:
+    return KIND_KEY in source.variables
+
+
+def from_source(source: Source, replaced: Mapping[str, Any]) -> Network | Solution:
+    """`replaced` holds the noise or budget to use instead of a network's own."""
+    if not source.format.endswith(".npz") and "memory" not in source.format:
+        raise ValueError("this is an exported solution; only .npz files load back")
+    size = sum(int(np.prod(v.shape, dtype=float)) for v in source.variables.values())
+    require_room("the file", 8 * size)
+    version = np.asarray(source.find(VERSION_KEY, "the format version").read())
+    if version.shape or version.dtype.kind not in "iu" or version < 1:
+        raise damaged("its format version is not a number from 1")
+    if version > VERSION:
+        raise ValueError(
+            f"its format version is {version}, and this fairlink reads up to {VERSION}"
+        )
+    arrays = {name: np.asarray(variable.read()) for name, variable in source.variables.items()}
+    kind = str(arrays[KIND_KEY])
+    try:
+        if kind == "network":
+            return _network(arrays, replaced)
+        if kind == "solution" and not replaced:
+            return _solution(arrays)
+    except KeyError as error:
+        raise damaged(f"the array {error} is missing") from error
+    except IndexError as error:
+        raise damaged(error) from error
+    raise ValueError(f"it holds a saved {kind}, not a network")
+
+
+def _network(arrays: dict[str, NDArray[Any]], replaced: Mapping[str, Any]) -> Network:
+    for role, value in replaced.items():
+        count, item = arrays[role].size, "station" if role == "noise" else "user"
+        arrays[role] = np.broadcast_to(_arrays.per_item(role, value, count, item), count)
+    return network_from_arrays(arrays)
+
+
+def _solution(arrays: Mapping[str, NDArray[Any]]) -> Solution:
+    fields: dict[str, Any] = dict.fromkeys(_OPTIONAL)
+    for name, (dtype, shape) in _SOLUTION.items():
+        if name in _OPTIONAL and name not in arrays:
+            continue
+        array = arrays[name]
+        expected = [arrays["power"].size if length == "K" else length for length in shape]
+        fits = array.ndim == len(shape) and all(
+            want in (None, have) for want, have in zip(expected, array.shape, strict=True)
+        )
+        if not fits or not np.can_cast(array.dtype, dtype, "same_kind"):
+            raise damaged(f"{name} has the shape {array.shape} and dtype {array.dtype}")
+        fields[name] = array.astype(dtype) if shape else array.astype(dtype).item()
+    if fields["status"] not in typing.get_args(Status):
+        raise damaged(f"the status is {fields['status']!r}")
+    return Solution(**fields)
