@@ -1,0 +1,108 @@
+#pragma once
+
+#include <complex>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "fairlink/export.hpp"
+#include "fairlink/span.hpp"
+
+namespace fairlink {
+
+using Index = std::int32_t;
+using Complex = std::complex<double>;
+
+enum class Model : std::uint8_t { gains, channels, coupling };
+
+/// N stations and K users.
+struct Shape {
+  std::size_t stations = 0;
+  std::size_t users = 0;
+};
+
+/// Compressed rows: row n holds entries starts[n] to starts[n + 1] - 1, with rising columns.
+struct SparseRows {
+  Span<std::int64_t> starts;
+  Span<Index> columns;
+};
+
+/// Link i joins stations[i] and users[i].
+struct Links {
+  std::vector<Index> stations;
+  std::vector<Index> users;
+};
+
+namespace detail {
+struct NetworkData;
+}
+
+/// An uplink in linear units: an immutable value, cheap to copy, safe to share between threads.
+///
+/// Each factory copies and checks its input, and throws std::invalid_argument naming the first bad
+/// entry. `noise` is one value or one a station, and `budget` one value or one a user. `threads`
+/// caps the threads used; 0 means default_threads().
+class FAIRLINK_API Network {
+ public:
+  /// Power gains, gains[n * K + k].
+  static Network from_gains(Shape shape, Span<double> gains, Span<double> noise,
+                            Span<double> budget, int threads = 0);
+
+  /// Sparse power gains, one row a station.
+  static Network from_gains(Shape shape, SparseRows rows, Span<double> gains, Span<double> noise,
+                            Span<double> budget, int threads = 0);
+
+  /// Complex amplitudes: station after station, each a row-major K x M_n block.
+  /// `antennas` is one count or one a station, from 1 to 256.
+  static Network from_channels(Shape shape, Span<Index> antennas, Span<Complex> channels,
+                               Span<double> noise, Span<double> budget, int threads = 0);
+
+  /// Sparse amplitudes, channels[i * antennas + m] for link i. Links come in any order.
+  static Network from_links(Shape shape, Index antennas, Span<Index> stations, Span<Index> users,
+                            Span<Complex> channels, Span<double> noise, Span<double> budget,
+                            int threads = 0);
+
+  /// SINR_k = signal[k] p[k] / (sum_j interference[k * K + j] p[j] + noise[k]).
+  /// The row is the victim, and the diagonal counts.
+  static Network from_coupling(Span<double> signal, Span<double> interference, Span<double> noise,
+                               Span<double> budget, int threads = 0);
+
+  /// The same with sparse interference, one row a victim.
+  static Network from_coupling(Span<double> signal, SparseRows rows, Span<double> interference,
+                               Span<double> noise, Span<double> budget, int threads = 0);
+
+  /// The same network with other budgets. The links are shared, not copied.
+  [[nodiscard]] Network with_budget(Span<double> budget) const;
+
+  [[nodiscard]] Model model() const;
+  [[nodiscard]] Shape shape() const;
+  [[nodiscard]] bool is_sparse() const;
+  [[nodiscard]] std::size_t link_count() const;
+
+  /// These views live as long as this object.
+  [[nodiscard]] Span<Index> antennas() const;
+  [[nodiscard]] Span<double> noise() const;
+  [[nodiscard]] Span<double> budget() const;
+  [[nodiscard]] Span<double> signal() const;
+
+  /// Copies, one entry a link in the order given: its ends; its power gain (the squared norm of a
+  /// channel); and its amplitudes, zero-padded to the largest antenna count.
+  [[nodiscard]] Links links() const;
+  [[nodiscard]] std::vector<double> gains() const;
+  [[nodiscard]] std::vector<Complex> channels() const;
+
+  // Copied even where it could be moved, so that no Network is ever empty.
+  Network(const Network&) = default;
+  Network& operator=(const Network&) = default;
+  ~Network() = default;
+
+ private:
+  friend struct NetworkAccess;
+  Network(std::shared_ptr<const detail::NetworkData> data, Span<double> budget);
+
+  std::shared_ptr<const detail::NetworkData> data_;
+  std::shared_ptr<const std::vector<double>> budget_;
+};
+
+}  // namespace fairlink

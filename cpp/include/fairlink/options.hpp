@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "fairlink/network.hpp"
+
+namespace fairlink {
+
+enum class Method : std::uint8_t {
+  automatic,  ///< Accelerated and safeguarded; for max_min and min_power.
+  nfp,        ///< The paper's Tables II and III; for max_min.
+  bs_fp,      ///< Bisection over the iteration (19) or (50); for max_min.
+  fp,         ///< The iteration (19) or (50); for min_power.
+};
+
+/// What to solve and how. An empty vector or optional means "not given".
+/// Set members by name: later releases may add more.
+struct Options {
+  Method method = Method::automatic;
+  /// The relative gap at which the certificate counts as closed.
+  double tol = 1e-6;
+
+  /// A fixed station for each user; -1 only for a user that nobody hears.
+  std::vector<Index> association;
+  /// Fix each user to the permitted station with the best SNR.
+  bool strongest = false;
+  /// The stations that each user may join, as a mask allowed[n * K + k] or as a list.
+  /// A forbidden link still interferes.
+  std::vector<std::uint8_t> allowed;
+  Links allowed_links;
+
+  /// Maximise the least SINR_k / weights[k]. For max_min only.
+  std::vector<double> weights;
+  /// A cap on the sum of powers, beside the users' budgets.
+  std::optional<double> total_power;
+  /// The share of reachable users that may be left out, by a heuristic. For max_min only.
+  double outage = 0.0;
+
+  /// Powers to start from. An entry of 0 gets the default.
+  std::vector<double> initial_power;
+  /// A cap on evaluations of T.
+  std::size_t max_iterations = 100000;
+  /// Seconds, checked between iterations.
+  std::optional<double> time_limit;
+  /// The paper's stop rule for nfp and bs_fp: ||p(t+1) - p(t)|| <= step_tol ||budget||.
+  std::optional<double> step_tol;
+  /// Called on the caller's thread between iterations, and during long ones. Returning true ends
+  /// the solve with Status::cancelled; an exception ends it at once and reaches the caller.
+  std::function<bool()> cancel;
+
+  /// A cap on threads; 0 means default_threads(). Results do not depend on it.
+  int threads = 0;
+  /// Record the bracket at each iteration.
+  bool history = false;
+};
+
+}  // namespace fairlink

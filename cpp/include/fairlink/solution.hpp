@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "fairlink/export.hpp"
+#include "fairlink/network.hpp"
+
+namespace fairlink {
+
+enum class Status : std::uint8_t {
+  optimal,     ///< The certificate is closed to tol on the whole network as given.
+  infeasible,  ///< From min_power: proven out of reach.
+  iteration_limit,
+  time_limit,
+  stalled,  ///< The method can get no closer.
+  cancelled,
+  evaluated,  ///< The powers were given, not optimised.
+};
+
+/// The enumerator's name.
+FAIRLINK_API const char* to_string(Status status) noexcept;
+
+struct Bracket {
+  double value = 0.0;
+  double upper_bound = 0.0;
+};
+
+/// From max_min, value <= optimum <= upper_bound whatever the status. From min_power the two are
+/// the least and the greatest SINR / target. A user that is not served has power 0, SINR 0 and
+/// station -1.
+struct Solution {
+  std::vector<double> power;
+  std::vector<double> sinr;
+  std::vector<Index> association;
+  /// Unit-norm MMSE vectors, receivers[k * antennas + m], zero-padded. Empty without channels.
+  std::vector<Complex> receivers;
+  std::size_t antennas = 0;
+
+  std::vector<std::uint8_t> served;
+  /// None of the user's permitted stations hears it.
+  std::vector<std::uint8_t> unheard;
+  /// The user cannot reach its min_power target.
+  std::vector<std::uint8_t> falls_short;
+
+  double min_sinr = 0.0;
+  /// The least SINR / weight among served users.
+  double value = 0.0;
+  double upper_bound = 0.0;
+  Status status = Status::evaluated;
+  /// Evaluations of T.
+  std::size_t iterations = 0;
+  std::vector<Bracket> history;
+
+  [[nodiscard]] double gap() const { return (upper_bound / value) - 1.0; }
+};
+
+}  // namespace fairlink

@@ -1,0 +1,137 @@
+#include "operators/linearise.hpp"
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+#include <vector>
+
+#include "operators/array_algebra.hpp"
+
+namespace fairlink::detail {
+namespace {
+
+/// A station that serves more users than this lists only its loudest links for each of them.
+size_t crowd_size(const Topology& topology) {
+  constexpr size_t small_network = 600;
+  return topology.users <= small_network ? small_network : 24 + (2 * topology.most_antennas);
+}
+
+/// Writes the rows of one station's users.
+class StationRows {
+ public:
+  StationRows(const FrozenLinks& links, size_t n, std::vector<Linearisation::Entry>& entries)
+      : links_(links), row_(links.data.reader(n)), noise_(links.data.topology->noise[n]),
+        entries_(entries) {
+    for (size_t slot = 0; slot < row_.count(); ++slot) {
+      if (received(slot) > 0.0) {
+        listed_.push_back(slot);
+      }
+    }
+  }
+
+  /// Moves all but the `kept` loudest links into a pool with this row number.
+  void pool(size_t kept, Index pool_row) {
+    pool_row_ = pool_row;
+    const auto quiet = listed_.begin() + static_cast<std::ptrdiff_t>(std::min(kept, listed_.size() - 1));
+    std::nth_element(listed_.begin(), quiet, listed_.end(),
+                     [&](size_t a, size_t b) { return received(a) > received(b); });
+    const double total = std::accumulate(quiet, listed_.end(), 0.0,
+                                         [&](double sum, size_t slot) { return sum + received(slot); });
+    for (auto slot = quiet; slot != listed_.end(); ++slot) {
+      entries_.push_back({pool_row, to_index(row_.user(*slot)), received(*slot) / total});
+    }
+    listed_.erase(quiet, listed_.end());
+  }
+
+  /// Returns the user's noise share.
+  double add_user(size_t k, const Complex* receiver) {
+    const bool coupling = links_.data.topology->model == Model::coupling;
+    const size_t own = coupling ? row_.count() : to_size(links_.serving[k].slot);
+    const auto gain = [&](size_t slot) {
+      return receiver != nullptr ? response(row_, receiver, slot) : row_.strength(slot);
+    };
+    const double disturbance = links_.required[k] * (coupling ? links_.data.signal[k] : gain(own));
+    double noise_share = noise_ / disturbance;
+    const double least = links_.negligible * noise_share;
+    double rest = 1.0 - noise_share;
+    for (const size_t slot : listed_) {
+      if (slot == own) {
+        continue;
+      }
+      const double share = gain(slot) * links_.power[row_.user(slot)] / disturbance;
+      rest -= share;
+      if (share > least) {
+        entries_.push_back({to_index(k), to_index(row_.user(slot)), share});
+      } else {
+        noise_share += share;
+      }
+    }
+    if (pool_row_ >= 0 && rest > 0.0) {
+      entries_.push_back({to_index(k), pool_row_, rest});
+    }
+    return noise_share;
+  }
+
+ private:
+  [[nodiscard]] double received(size_t slot) const {
+    return row_.strength(slot) * links_.power[row_.user(slot)];
+  }
+
+  const FrozenLinks& links_;
+  RowReader row_;
+  double noise_;
+  std::vector<Linearisation::Entry>& entries_;
+  std::vector<size_t> listed_;
+  Index pool_row_ = -1;
+};
+
+}  // namespace
+
+Linearisation linearise(const FrozenLinks& links, ReceiverOf receiver_of, Executor& executor) {
+  const Topology& topology = *links.data.topology;
+  std::vector<std::vector<Index>> served(topology.stations);
+  for (size_t k = 0; k < topology.users; ++k) {
+    if (links.power[k] > 0.0 && links.serving[k].station >= 0) {
+      served[to_size(links.serving[k].station)].push_back(to_index(k));
+    }
+  }
+  Linearisation result;
+  result.noise_share.assign(topology.users, 1.0);
+  std::vector<Index> pool_rows(topology.stations, -1);
+  for (size_t n = 0; n < topology.stations; ++n) {
+    if (served[n].size() > crowd_size(topology)) {
+      pool_rows[n] = to_index(topology.users + result.pools++);
+    }
+  }
+
+  std::vector<std::vector<Linearisation::Entry>> parts(topology.block_count());
+  executor.run(parts.size(), 4 * topology.work(), [&](size_t block, size_t /*worker*/) {
+    std::array<Complex, kernels::most_antennas> receiver;
+    const bool has_receivers = topology.model == Model::channels;
+    for (size_t n = topology.blocks[block]; n < topology.blocks[block + 1]; ++n) {
+      if (served[n].empty()) {
+        continue;
+      }
+      StationRows rows(links, n, parts[block]);
+      if (pool_rows[n] >= 0) {
+        rows.pool(crowd_size(topology), pool_rows[n]);
+      }
+      for (const Index user : served[n]) {
+        if (has_receivers) {
+          receiver_of(to_size(user), receiver.data());
+        }
+        result.noise_share[to_size(user)] =
+            rows.add_user(to_size(user), has_receivers ? receiver.data() : nullptr);
+      }
+    }
+  });
+  result.entries.reserve(std::accumulate(parts.begin(), parts.end(), size_t{0},
+                                         [](size_t sum, const auto& part) { return sum + part.size(); }));
+  for (auto& part : parts) {
+    result.entries.insert(result.entries.end(), part.begin(), part.end());
+    std::vector<Linearisation::Entry>().swap(part);
+  }
+  return result;
+}
+
+}  // namespace fairlink::detail

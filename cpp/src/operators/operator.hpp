@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "fairlink/network.hpp"
+
+namespace fairlink::detail {
+
+/// T with its stations and receivers frozen at powers p, in relative terms:
+///
+///   T_k(x * p) / T_k(p) = noise_share[k] + sum of share * x[source] over the entries of row k.
+///
+/// Rows and sources from K up are pools: weighted means of the many weak users at a crowded
+/// station, which keep the entries linear in the links. Every row adds up to 1.
+struct Linearisation {
+  struct Entry {
+    Index row;
+    Index source;
+    double share;
+  };
+  std::vector<Entry> entries;
+  std::vector<double> noise_share;
+  std::size_t pools = 0;
+};
+
+/// All that solvers know of a channel model: T(p)[k], the least power with which user k reaches
+/// SINR 1. Arrays hold K values, and powers are padded with zeros to whole tiles.
+class Operator {
+ public:
+  Operator() = default;
+  Operator(const Operator&) = delete;
+  Operator& operator=(const Operator&) = delete;
+  virtual ~Operator() = default;
+
+  /// Writes T(0), which is infinite for a user that nobody hears.
+  virtual void noise_floor(double* required) const = 0;
+
+  /// Writes an estimate of T(power), which may rest on shortcuts. Both arrays stay in use, and must
+  /// not change, for the calls below.
+  virtual void estimate(const double* power, double* required) = 0;
+
+  /// Makes the estimate exact for the whole network. Returns false if it was so already.
+  virtual bool make_exact() = 0;
+
+  /// The rest need an exact T. This bounds its relative rounding error, over users with power.
+  [[nodiscard]] virtual double rounding_error() const = 0;
+
+  /// A(power), with -1 for a user that nobody hears.
+  virtual void associate(Index* association) = 0;
+
+  /// Values in one receiver; 0 for a model that has none.
+  [[nodiscard]] virtual std::size_t receiver_size() const = 0;
+  /// Writes the receivers of the users with power.
+  virtual void receivers(Complex* out) = 0;
+
+  /// Over the users with power. Shares below `negligible` times the noise share count as noise.
+  virtual Linearisation linearise(double negligible) = 0;
+};
+
+}  // namespace fairlink::detail

@@ -1,0 +1,131 @@
+#include "operators/stations.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "operators/array_algebra.hpp"
+#include "support/checks.hpp"
+
+namespace fairlink::detail {
+
+void Stations::configure(const NetworkData& data, const kernels::Table& table, double accuracy) {
+  data_ = &data;
+  topology_ = data.topology.get();
+  kernels_ = &topology_->kernels_in(table);
+  accuracy_ = accuracy;
+  // Rounding errors add up like a random walk; the constants leave a wide margin over measured ones.
+  summation_error_ = epsilon * (4.0 + (0.25 * std::sqrt(static_cast<double>(topology_->longest_row))));
+  factors_.resize(topology_->first_state.back());
+  covariances_.resize(topology_->layout == Layout::wide ? 0 : factors_.size());
+  errors_.resize(topology_->stations);
+}
+
+void Stations::prepare(Scratch& scratch) const {
+  const bool wide = topology_->layout == Layout::wide;
+  scratch.matrix.resize(wide ? kernels::wide_scratch_size(topology_->most_antennas) : 0);
+  scratch.slots.resize(padded(topology_->longest_row) + tile);
+  scratch.quality.resize(scratch.slots.size());
+}
+
+const double* Stations::factor_of(size_t n) const {
+  return factors_.data() + topology_->first_state[n];
+}
+
+double* Stations::accumulate(const Row* rows, size_t first, size_t end, const double* power,
+                             Scratch& scratch) {
+  Buffer<double>& target = topology_->layout == Layout::wide ? factors_ : covariances_;
+  double* covariances = target.data() + topology_->first_state[first];
+  kernels_->covariance(rows, end - first, power, covariances, scratch.matrix.data());
+  return covariances;
+}
+
+double Stations::factor(size_t first, size_t end, const double* power, Scratch& scratch) {
+  const Layout layout = topology_->layout;
+  const size_t state = topology_->first_state[first];
+  const double good_enough = accuracy_ / summation_error_;
+  kernels_->factor(&data_->rows[first], end - first,
+                   layout == Layout::wide ? nullptr : &covariances_[state], &topology_->noise[first],
+                   good_enough, &factors_[state], &errors_[first], scratch.matrix.data());
+  double worst = 0.0;
+  for (size_t n = first; n < end; ++n) {
+    double amplification = errors_[n];
+    // Written so that the NaN of a failed Cholesky factorisation lands here too.
+    if (!(amplification <= good_enough)) {
+      if (layout != Layout::gains) {
+        amplification = std::sqrt(factor_by_qr(data_->reader(n), layout, topology_->noise[n], power,
+                                               &factors_[topology_->first_state[n]]));
+      }
+      if (!std::isfinite(amplification)) {
+        reject_range();
+      }
+    }
+    errors_[n] = summation_error_ * amplification;
+    worst = std::max(worst, errors_[n]);
+  }
+  return worst;
+}
+
+size_t Stations::scan(size_t n, const double* scale, Scratch& scratch) const {
+  return kernels_->scan(data_->rows[n], factor_of(n), topology_->noise[n], scale, scan_threshold(n),
+                        scratch.slots.data(), scratch.quality.data(), scratch.matrix.data());
+}
+
+void Stations::quality(const kernels::Picks& picks, double* quality, Scratch& scratch) const {
+  kernels_->quality(picks, data_->rows.data(), factors_.data(), topology_->first_state.data(),
+                    quality, scratch.matrix.data());
+}
+
+double Stations::power_of_others(size_t n, size_t slot, const double* power) const {
+  const Row& row = data_->rows[n];
+  const RowReader reader = data_->reader(n);
+  // The kernel takes the whole tiles on either side of the user's own.
+  const auto tiles = [&](size_t first, size_t end) {
+    const bool dense = row.users == nullptr;
+    const Row part{row.values + first, dense ? nullptr : row.users + first,
+                   static_cast<std::uint32_t>(end - first), 0};
+    double sum = 0.0;
+    kernels_->covariance(&part, 1, dense ? power + first : power, &sum, nullptr);
+    return sum;
+  };
+  const size_t own_tile = slot / tile * tile;
+  double total = tiles(0, own_tile) + tiles(own_tile + tile, padded(row.count));
+  for (size_t other = own_tile; other < own_tile + tile; ++other) {
+    total += other == slot ? 0.0 : row.values[other] * power[reader.user(other)];
+  }
+  return total;
+}
+
+bool Stations::factor_gives_receiver(size_t n, double sinr) const {
+  return errors_[n] <= accuracy_ && errors_[n] * errors_[n] * (1.0 + sinr) <= accuracy_;
+}
+
+Stations::Required Stations::careful_required(size_t n, size_t slot, const double* power) const {
+  const RowReader row = data_->reader(n);
+  const double noise = topology_->noise[n];
+  if (topology_->layout == Layout::gains) {
+    return {(noise + power_of_others(n, slot, power)) / row.strength(slot), summation_error_};
+  }
+  // Rounding may have spoilt the computed SINR, but the SNR bounds the true one.
+  const double snr = power[row.user(slot)] * row.strength(slot) / noise;
+  if (!factor_gives_receiver(n, snr)) {
+    const LeftOut alone = leave_out(row, noise, power, slot, nullptr);
+    return {alone.required, summation_error_ * std::sqrt(alone.condition)};
+  }
+  std::array<Complex, kernels::most_antennas> receiver;
+  receiver_from_factor(row, topology_->layout, factor_of(n), slot, receiver.data());
+  // The first term bounds the cancellation inside each u^H h.
+  return {required_with_receiver(row, noise, power, slot, receiver.data()),
+          errors_[n] + (errors_[n] * errors_[n] * (1.0 + snr))};
+}
+
+void Stations::receiver(size_t n, size_t slot, const double* power, double sinr,
+                        Complex* out) const {
+  if (factor_gives_receiver(n, sinr)) {
+    receiver_from_factor(data_->reader(n), topology_->layout, factor_of(n), slot, out);
+  } else {
+    leave_out(data_->reader(n), topology_->noise[n], power, slot, out);
+  }
+}
+
+}  // namespace fairlink::detail

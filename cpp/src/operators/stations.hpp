@@ -1,0 +1,70 @@
+#pragma once
+
+#include <algorithm>
+
+#include "network/data.hpp"
+
+namespace fairlink::detail {
+
+/// One thread's workspace for the station kernels.
+struct Scratch {
+  Buffer<double> matrix;
+  Buffer<Index> slots;
+  Buffer<double> quality;
+};
+
+/// Each station's covariance and its factor at the latest powers, with a bound on the rounding
+/// error, and the slower routes to T for links where that bound is too large.
+/// Calls for different stations may run at once.
+class Stations {
+ public:
+  /// `accuracy` is the relative error that T may have.
+  void configure(const NetworkData& data, const kernels::Table& table, double accuracy);
+  void prepare(Scratch& scratch) const;
+
+  /// Adds up `rows`, which stand for stations `first` to `end`, and returns their covariances.
+  double* accumulate(const Row* rows, size_t first, size_t end, const double* power,
+                     Scratch& scratch);
+  [[nodiscard]] const double* covariance(size_t n) const {
+    return &covariances_[topology_->first_state[n]];
+  }
+  /// Factors those covariances, and returns the largest error(n) among them.
+  double factor(size_t first, size_t end, const double* power, Scratch& scratch);
+
+  /// Leaves in `scratch` the links whose quality * scale[user] may reach 1, and counts them.
+  size_t scan(size_t n, const double* scale, Scratch& scratch) const;
+  /// 1, less a margin for rounding.
+  [[nodiscard]] double scan_threshold(size_t n) const {
+    return std::max(1.0 - (4.0 * errors_[n]), 1e-300);
+  }
+  void quality(const kernels::Picks& picks, double* quality, Scratch& scratch) const;
+
+  /// Bounds the relative error in the quality of the station's links.
+  [[nodiscard]] double error(size_t n) const { return errors_[n]; }
+  [[nodiscard]] double accuracy() const { return accuracy_; }
+
+  struct Required {
+    double power;
+    double error;
+  };
+  /// T for one link, without subtracting the user's own signal.
+  [[nodiscard]] Required careful_required(size_t n, size_t slot, const double* power) const;
+
+  void receiver(size_t n, size_t slot, const double* power, double sinr, Complex* out) const;
+
+ private:
+  [[nodiscard]] bool factor_gives_receiver(size_t n, double sinr) const;
+  [[nodiscard]] const double* factor_of(size_t n) const;
+  [[nodiscard]] double power_of_others(size_t n, size_t slot, const double* power) const;
+
+  const NetworkData* data_ = nullptr;
+  const Topology* topology_ = nullptr;
+  const kernels::StationKernels* kernels_ = nullptr;
+  double accuracy_ = 0.0;
+  double summation_error_ = 0.0;
+  Buffer<double> covariances_;
+  Buffer<double> factors_;
+  Buffer<double> errors_;
+};
+
+}  // namespace fairlink::detail

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "solvers/m_matrix.hpp"
+#include "solvers/problem.hpp"
+
+namespace fairlink::detail {
+
+/// The linear problem that is left when stations and receivers are frozen at the current powers.
+///
+/// With G the interference shares and d_k = SINR_k / (level * weight_k), multiplying the powers by x
+/// gives every user that level where (diag(d) - G) x = the noise shares. Vectors hold the served
+/// users.
+class FrozenSystem {
+ public:
+  enum class Mode : std::uint8_t {
+    plain,
+    capped,   ///< Users that need more than their budget are held there.
+    adjoint,  ///< Transposed, and with d = 1 whatever the level.
+  };
+
+  FrozenSystem(Problem& problem, double level, Mode mode = Mode::plain);
+
+  /// The factors x above.
+  [[nodiscard]] std::vector<double> meet_target() const;
+  [[nodiscard]] std::vector<double> solve(const std::vector<double>& right_side) const;
+
+  /// 1 / d: what solve() gives at least for a right side of ones.
+  [[nodiscard]] double least_response(size_t i) const { return 1.0 / (1.0 + excess_[i]); }
+
+ private:
+  const Problem& problem_;
+  size_t rows_;
+  std::vector<double> noise_share_;
+  /// max(d - 1, 0), and what the right side gains where d < 1.
+  std::vector<double> excess_;
+  std::vector<double> shortfall_;
+  std::unique_ptr<MMatrix> matrix_;
+};
+
+}  // namespace fairlink::detail

@@ -1,0 +1,69 @@
+#include "solvers/influence.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "solvers/frozen_system.hpp"
+
+namespace fairlink::detail {
+namespace {
+
+/// The gradient of the budget that binds. Where none does, the total power stands in.
+std::vector<double> binding_budget(Problem& problem) {
+  const Problem::Usage usage = problem.usage();
+  const bool total_binds = usage.of_total > usage.of_budget || !is_tight(usage.of_budget, 1.0);
+  std::vector<double> gradient(problem.size());
+  for (size_t i = 0; i < problem.size(); ++i) {
+    const double share = problem.power()[i] / problem.budget()[i];
+    const double tight = is_tight(share, usage.of_budget) ? 1.0 : 0.0;
+    gradient[i] = total_binds ? problem.power()[i] : tight;
+  }
+  return gradient;
+}
+
+bool normalise_sum(std::vector<double>& values) {
+  const double sum = std::accumulate(values.begin(), values.end(), 0.0);
+  for (double& value : values) {
+    value /= sum;
+  }
+  return sum > 0.0 && std::isfinite(sum);
+}
+
+}  // namespace
+
+// In logarithms, the balance equations are dp = d(value) + d(weight) + G dp, and the binding budget
+// is e . dp = d(budget). The solution of (I - G)^T l = e eliminates dp; it is the left Perron vector.
+Influence influence(Problem& problem) {
+  constexpr double balanced = 1.02;
+  const Reading now = problem.reading();
+  Influence result;
+  if (now.high <= balanced * now.low) {
+    const FrozenSystem system(problem, now.low, FrozenSystem::Mode::adjoint);
+    std::vector<double> gradient = binding_budget(problem);
+    normalise_sum(gradient);
+    result.of_user = system.solve(gradient);
+    for (double& share : result.of_user) {
+      share = std::max(share, 0.0);
+    }
+    const double sum = std::accumulate(result.of_user.begin(), result.of_user.end(), 0.0);
+    result.of_budgets = std::min(1.0, 1.0 / sum);
+    if (normalise_sum(result.of_user)) {
+      return result;
+    }
+  }
+  // With powers that are not balanced, only the worst users count.
+  const std::vector<double> noise_share = problem.model().linearise(1e-5).noise_share;
+  result.of_user.assign(problem.size(), 0.0);
+  for (size_t i = 0; i < problem.size(); ++i) {
+    result.of_user[i] = problem.ratio(i) <= now.low * (1.0 + 1e-6) ? 1.0 : 0.0;
+  }
+  normalise_sum(result.of_user);
+  result.of_budgets = 0.0;
+  for (size_t i = 0; i < problem.size(); ++i) {
+    result.of_budgets += result.of_user[i] * noise_share[problem.user(i)];
+  }
+  return result;
+}
+
+}  // namespace fairlink::detail

@@ -1,0 +1,201 @@
+#include "solvers/iterate.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "support/checks.hpp"
+#include "support/tune.hpp"
+
+namespace fairlink::detail {
+namespace {
+
+/// Estimates are checked exactly each time their width has shrunk by this factor.
+TUNE(check_factor, 0.01);
+/// Mixing starts over when the width grows by this factor from its least.
+TUNE(setback, 4.0);
+TUNE(patience_scale, 1.0);
+TUNE(plain_above, 1e9);
+
+Status give_up(Problem& problem, Goal& goal, Status status) {
+  problem.make_exact();
+  if (goal.reached()) {
+    return Status::optimal;
+  }
+  if (goal.recall()) {
+    problem.estimate();
+    problem.make_exact();
+  }
+  return status;
+}
+
+/// Counts the steps since a width last shrank by a given factor.
+class Stagnation {
+ public:
+  explicit Stagnation(double factor) : factor_(factor) {}
+
+  size_t note(double width) {
+    ++steps_;
+    if (width < factor_ * mark_) {
+      mark_ = width;
+      steps_ = 0;
+    }
+    return steps_;
+  }
+
+ private:
+  double factor_;
+  double mark_ = infinity;
+  size_t steps_ = 0;
+};
+
+class Accelerator {
+ public:
+  Accelerator(Problem& problem, Goal& goal, Progress& progress, Anderson& anderson)
+      : problem_(problem), goal_(goal), progress_(progress), anderson_(anderson) {}
+
+  Status run() {
+    constexpr size_t most_idle_rounds = 4;
+    progress_.estimate();
+    Stagnation rounds(0.9);
+    for (;;) {
+      if (const auto status = mix()) {
+        return *status;
+      }
+      if (const auto status = take_newton_steps()) {
+        return *status;
+      }
+      if (rounds.note(goal_.width()) >= most_idle_rounds) {
+        return Status::stalled;
+      }
+    }
+  }
+
+ private:
+  /// Evaluations to wait for the width to halve: about what a few Newton steps cost.
+  [[nodiscard]] size_t patience() const {
+    return static_cast<size_t>(patience_scale * std::clamp<size_t>(problem_.size() / 4, 8, 40));
+  }
+
+  /// Returns nothing if it stagnates, and then leaves an exact reading.
+  std::optional<Status> mix() {
+    anderson_.start(problem_);
+    Stagnation stagnation(0.5);
+    Stagnation checks(0.7);
+    double least_width = infinity;
+    double next_check = std::max(goal_.final_width(), check_factor * std::min(goal_.width(), 10.0));
+    for (;;) {
+      double width = goal_.width();
+      COUNT("mix", width, problem_.reading().low, problem_.reading().fit);
+      bool stagnates = stagnation.note(width) >= patience();
+      anderson_.observe(goal_.factor());
+      if (width <= next_check || stagnates || problem_.reading().exact) {
+        const bool corrected = problem_.make_exact();
+        if (goal_.reached()) {
+          return Status::optimal;
+        }
+        if (corrected) {
+          anderson_.correct(goal_.factor());
+          least_width = width = goal_.width();
+          COUNT("corrected", width);
+          stagnation = Stagnation(0.5);
+          stagnates = checks.note(width) >= 3;
+        }
+        next_check = std::max(goal_.final_width() * (corrected ? 0.7 : 1.0), check_factor * width);
+      }
+      if (stagnates) {
+        return std::nullopt;
+      }
+      if (const auto limit = progress_.limit()) {
+        return limit;
+      }
+      if (width > setback * least_width || width > plain_above) {
+        anderson_.restart();
+        least_width = width;
+      }
+      least_width = std::min(least_width, width);
+      anderson_.extrapolate();
+      goal_.project();
+      progress_.estimate();
+    }
+  }
+
+  /// Evaluates the powers that `move` sets, unless a limit forbids it.
+  template <class Move>
+  std::optional<Status> advance(const Move& move) {
+    if (const auto limit = progress_.limit()) {
+      return limit;
+    }
+    if (move()) {
+      progress_.evaluate();
+    }
+    COUNT("newton", goal_.width(), problem_.reading().low);
+    return goal_.reached() ? std::optional(Status::optimal) : std::nullopt;
+  }
+
+  std::optional<Status> take_newton_steps() {
+    constexpr size_t most_idle_steps = 12;
+    const auto newton_step = [&] {
+      goal_.newton_step();
+      return true;
+    };
+    // Newton steps can at most double a power that is far too low; a plain step mends it at once.
+    const auto plain_step = [&] {
+      problem_.demand(goal_.factor(), problem_.power());
+      return true;
+    };
+    auto status = advance([&] { return goal_.recall(); });
+    Stagnation stagnation(0.8);
+    while (!status && stagnation.note(goal_.width()) < most_idle_steps) {
+      status = advance(newton_step);
+      status = status ? status : advance(plain_step);
+    }
+    return status;
+  }
+
+  Problem& problem_;
+  Goal& goal_;
+  Progress& progress_;
+  Anderson& anderson_;
+};
+
+}  // namespace
+
+bool step_is_small(const Problem& problem, const double* previous, double step_tol) {
+  const double unit = 1.0 / *std::max_element(problem.budget(), problem.budget() + problem.size());
+  double step = 0.0;
+  double budget = 0.0;
+  for (size_t i = 0; i < problem.size(); ++i) {
+    const double change = (problem.power()[i] - previous[i]) * unit;
+    step += change * change;
+    budget += (problem.budget()[i] * unit) * (problem.budget()[i] * unit);
+  }
+  return step <= step_tol * step_tol * budget;
+}
+
+Status iterate_plainly(Problem& problem, Goal& goal, Progress& progress,
+                       std::optional<double> step_tol, Buffer<double>& previous) {
+  progress.evaluate();
+  while (!goal.reached() || step_tol) {
+    if (const auto limit = progress.limit()) {
+      return give_up(problem, goal, *limit);
+    }
+    previous.assign(problem.power(), problem.power() + problem.size());
+    problem.demand(goal.factor(), problem.power());
+    const bool ends = step_tol ? step_is_small(problem, previous.data(), *step_tol)
+                               : std::equal(previous.begin(), previous.end(), problem.power());
+    if (ends) {
+      // This evaluation only reports on the last step, so it does not count.
+      problem.estimate();
+      return give_up(problem, goal, Status::stalled);
+    }
+    progress.evaluate();
+  }
+  return Status::optimal;
+}
+
+Status iterate_accelerated(Problem& problem, Goal& goal, Progress& progress, Anderson& anderson) {
+  const Status status = Accelerator(problem, goal, progress, anderson).run();
+  return status == Status::optimal ? status : give_up(problem, goal, status);
+}
+
+}  // namespace fairlink::detail

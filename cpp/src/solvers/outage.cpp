@@ -1,0 +1,225 @@
+#include "solvers/outage.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "solvers/balance_goal.hpp"
+#include "solvers/influence.hpp"
+#include "solvers/iterate.hpp"
+#include "support/tune.hpp"
+
+namespace fairlink::detail {
+namespace {
+
+using Users = std::vector<size_t>;
+TUNE(outage_mode, 3);
+TUNE(backoff, 2);
+
+/// A set of dropped users, sorted, with the optimum of the rest.
+struct Trial {
+  Users dropped;
+  double value = 0.0;
+  std::vector<double> power;
+};
+
+class OutageSearch {
+ public:
+  OutageSearch(Problem& problem, std::vector<std::uint8_t> reachable, size_t count, double tol,
+               Workspace& workspace)
+      : problem_(problem),
+        reachable_(std::move(reachable)),
+        count_(count),
+        tol_(std::min(tol, 1e-4)),
+        workspace_(workspace) {}
+
+  Trial run(size_t affordable_solves) {
+    drop_weakest();
+    if (count_ > 2 && (int(outage_mode) & 1)) {
+      drop_those_that_back_off();
+    }
+    if (2 * count_ <= affordable_solves && (int(outage_mode) & 2)) {
+      candidates_ = std::clamp<size_t>(affordable_solves / (3 * count_), 1, 6);
+      Trial greedy = solve({}, {});
+      while (greedy.dropped.size() < count_ && !interrupted()) {
+        greedy = drop_one_more(greedy);
+      }
+      offer(std::move(greedy));
+      swap_users(affordable_solves);
+    }
+    return std::move(best_);
+  }
+
+ private:
+  bool interrupted() { return problem_.executor().interruption().has_value(); }
+
+  void serve_all_but(const Users& dropped) {
+    std::vector<std::uint8_t> served = reachable_;
+    for (const size_t k : dropped) {
+      served[k] = 0;
+    }
+    problem_.serve(served);
+  }
+
+  Trial solve(Users dropped, Span<double> start) {
+    std::sort(dropped.begin(), dropped.end());
+    serve_all_but(dropped);
+    problem_.invert_channels();
+    problem_.normalise();
+    problem_.adopt(start);
+    problem_.normalise();
+    BalanceGoal goal(problem_, tol_, workspace_.safest);
+    Progress progress(problem_, 2000);
+    iterate_accelerated(problem_, goal, progress, workspace_.anderson);
+    ++solves_;
+    Trial trial{std::move(dropped), problem_.reading().low,
+                std::vector<double>(problem_.all_users(), 0.0)};
+    for (size_t i = 0; i < problem_.size(); ++i) {
+      trial.power[problem_.user(i)] = problem_.power()[i];
+    }
+    return trial;
+  }
+
+  void offer(Trial trial) {
+    if (trial.dropped.size() == count_ && trial.value > best_.value) {
+      best_ = std::move(trial);
+    }
+  }
+
+  /// The served users with the highest scores; among equals, the first.
+  [[nodiscard]] Users top(const std::vector<double>& score, size_t count) const {
+    Users order(problem_.size());
+    std::iota(order.begin(), order.end(), size_t{0});
+    const auto end = order.begin() + static_cast<std::ptrdiff_t>(std::min(count, order.size()));
+    std::partial_sort(order.begin(), end, order.end(), [&](size_t a, size_t b) {
+      return score[a] > score[b] || (score[a] == score[b] && a < b);
+    });
+    order.erase(end, order.end());
+    std::transform(order.begin(), order.end(), order.begin(),
+                   [&](size_t i) { return problem_.user(i); });
+    return order;
+  }
+
+  /// By the best link's SNR a watt, at full power, and at full power over the weight.
+  void drop_weakest() {
+    std::vector<Users> tried;
+    for (int rule = 0; rule < 3; ++rule) {
+      serve_all_but({});
+      std::vector<double> weakness(problem_.size());
+      for (size_t i = 0; i < problem_.size(); ++i) {
+        weakness[i] = problem_.noise_floor()[problem_.user(i)] *
+                      (rule > 1 ? problem_.weight()[i] : 1.0) /
+                      (rule > 0 ? problem_.budget()[i] : 1.0);
+      }
+      Users dropped = top(weakness, count_);
+      std::sort(dropped.begin(), dropped.end());
+      if (std::find(tried.begin(), tried.end(), dropped) == tried.end()) {
+        tried.push_back(dropped);
+        offer(solve(std::move(dropped), {}));
+      }
+    }
+  }
+
+  /// Power control towards a level, in which users that need more than their budget turn down
+  /// instead of up. Writes each user's need over its budget, and counts those above 1.
+  size_t back_off(double level, std::vector<double>& need) {
+    constexpr int steps = 25;
+    double* power = problem_.power();
+    for (int step = 0; step < steps && !interrupted(); ++step) {
+      problem_.estimate();
+      if (step % 8 == 0) {
+        problem_.make_exact();
+      }
+      problem_.executor().for_slices(problem_.size(), [&](size_t first, size_t count) {
+        for (size_t i = first; i < first + count; ++i) {
+          const double budget = problem_.budget()[i];
+          need[i] = level * problem_.weight()[i] * problem_.required()[i] / budget;
+          const double share = need[i] <= 1.0 ? need[i] : std::max(std::pow(need[i], -backoff), 1e-6);
+          power[i] = std::sqrt(power[i]) * std::sqrt(share * budget);
+        }
+      });
+    }
+    return static_cast<size_t>(std::count_if(need.begin(), need.end(), [](double x) { return x > 1.0; }));
+  }
+
+  /// Finds the level at which about `count_` users back off. Unlike the greedy search, its cost does
+  /// not grow with the count.
+  void drop_those_that_back_off() {
+    serve_all_but({});
+    problem_.invert_channels();
+    problem_.normalise();
+    std::vector<double> need(problem_.size(), 0.0);
+    double level = best_.value;
+    double factor = 4.0;
+    bool was_too_high = false;
+    for (int round = 0; round < 10; ++round) {
+      const bool too_high = back_off(level, need) > count_;
+      factor = round > 0 && (too_high != was_too_high || factor < 4.0) ? std::sqrt(factor) : factor;
+      level = too_high ? level / factor : level * factor;
+      was_too_high = too_high;
+    }
+    if (!interrupted()) {
+      offer(solve(top(need, count_), {}));
+    }
+  }
+
+  /// Tries the most influential users, and keeps the best.
+  Trial drop_one_more(const Trial& from) {
+    serve_all_but(from.dropped);
+    for (size_t i = 0; i < problem_.size(); ++i) {
+      problem_.power()[i] = from.power[problem_.user(i)];
+    }
+    problem_.estimate();
+    problem_.make_exact();
+    Trial best;
+    for (const size_t k : top(influence(problem_).of_user, candidates_)) {
+      Users dropped = from.dropped;
+      dropped.push_back(k);
+      Trial trial = solve(std::move(dropped), from.power);
+      if (trial.value > best.value) {
+        best = std::move(trial);
+      }
+    }
+    return best;
+  }
+
+  /// Takes each dropped user back in turn, in case another is now the better one to drop.
+  void swap_users(size_t affordable_solves) {
+    for (size_t turn = 0, idle = 0; count_ > 1 && idle < count_; ++turn, ++idle) {
+      if (solves_ >= affordable_solves || interrupted()) {
+        return;
+      }
+      Users others = best_.dropped;
+      others.erase(others.begin() + static_cast<std::ptrdiff_t>(turn % count_));
+      Trial trial = drop_one_more(solve(std::move(others), best_.power));
+      if (trial.value > best_.value * (1.0 + tol_)) {
+        best_ = std::move(trial);
+        idle = 0;
+      }
+    }
+  }
+
+  Problem& problem_;
+  std::vector<std::uint8_t> reachable_;
+  size_t count_;
+  double tol_;
+  Workspace& workspace_;
+  size_t candidates_ = 1;
+  size_t solves_ = 0;
+  Trial best_;
+};
+
+}  // namespace
+
+std::vector<double> drop_users(Problem& problem, std::vector<std::uint8_t>& served, size_t count,
+                               double tol, size_t work, Workspace& workspace) {
+  const size_t affordable_solves = std::clamp<size_t>(200000000 / work, 12, 400);
+  Trial best = OutageSearch(problem, served, count, tol, workspace).run(affordable_solves);
+  for (const size_t k : best.dropped) {
+    served[k] = 0;
+  }
+  return std::move(best.power);
+}
+
+}  // namespace fairlink::detail

@@ -1,0 +1,181 @@
+#include "solvers/problem.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "kernels/dispatch.hpp"
+#include "support/checks.hpp"
+#include "support/spread.hpp"
+
+namespace fairlink::detail {
+
+void Problem::bind(Operator& model, Executor& executor, const Terms& terms) {
+  model_ = &model;
+  executor_ = &executor;
+  kernels_ = &kernels::active().users;
+  terms_ = terms;
+  noise_floor_.resize(all_users());
+  model.noise_floor(noise_floor_.data());
+}
+
+void Problem::serve(Span<std::uint8_t> served) {
+  const auto count = static_cast<size_t>(std::count(served.begin(), served.end(), 1));
+  // Room for everyone, as the next solve may serve more.
+  for (Buffer<double>* values : {&weight_, &budget_, &required_}) {
+    values->resize(all_users());
+    values->resize(count);
+  }
+  power_.assign(kernels::padded(all_users()), 0.0);
+  if (count < all_users()) {
+    users_.clear();
+    users_.reserve(all_users());
+    for (size_t k = 0; k < all_users(); ++k) {
+      if (served[k] != 0) {
+        users_.push_back(k);
+      }
+    }
+    all_power_.assign(power_.size(), 0.0);
+    all_required_.resize(all_users());
+  }
+  executor_->for_slices(count, [&](size_t first, size_t length) {
+    for (size_t i = first; i < first + length; ++i) {
+      weight_[i] = terms_.weights.empty() ? 1.0 : terms_.weights[user(i)];
+      budget_[i] = terms_.budget[user(i)];
+    }
+  });
+}
+
+void Problem::set_power(const double* power) { std::copy_n(power, size(), power_.data()); }
+
+void Problem::adopt(Span<double> given) {
+  if (given.empty()) {
+    return;
+  }
+  double tightest = 0.0;
+  for (size_t i = 0; i < size(); ++i) {
+    tightest = std::max(tightest, given[user(i)] / budget_[i]);
+  }
+  if (!(tightest > 1e-150 && tightest < 1e150)) {
+    return;  // All zero, or of no use as a guess.
+  }
+  for (size_t i = 0; i < size(); ++i) {
+    const double power = given[user(i)];
+    // The floor keeps a wild guess from underflowing later.
+    power_[i] = power > 0.0 ? std::max(power, 1e-100 * tightest * power_[i]) : tightest * power_[i];
+  }
+}
+
+void Problem::invert_channels() {
+  executor_->for_slices(size(), [&](size_t first, size_t count) {
+    for (size_t i = first; i < first + count; ++i) {
+      power_[i] = weight_[i] * noise_floor_[user(i)];
+    }
+  });
+}
+
+Problem::Usage Problem::usage() {
+  const kernels::Spread spread = executor_->fold_slices(
+      size(), spread_parts_,
+      [&](size_t first, size_t count) {
+        return kernels_->usage(&power_[first], &budget_[first], count);
+      },
+      merge_spread);
+  return {spread.most, spread.sum / terms_.total_power};
+}
+
+void Problem::scale(double factor) {
+  executor_->for_slices(size(), [&](size_t first, size_t count) {
+    kernels_->scale(&power_[first], nullptr, factor, &budget_[first], count, &power_[first]);
+  });
+}
+
+void Problem::demand(double factor, double* out) {
+  executor_->for_slices(size(), [&](size_t first, size_t count) {
+    kernels_->scale(&required_[first], &weight_[first], factor, &budget_[first], count, out + first);
+  });
+}
+
+kernels::Spread Problem::ratios(const double* a, const double* b) {
+  return spread_of_ratios(a, b, size(), *kernels_, *executor_, spread_parts_);
+}
+
+void Problem::estimate() {
+  if (size() == all_users()) {
+    model_->estimate(power_.data(), required_.data());
+  } else {
+    executor_->for_slices(size(), [&](size_t first, size_t count) {
+      for (size_t i = first; i < first + count; ++i) {
+        all_power_[users_[i]] = power_[i];
+      }
+    });
+    model_->estimate(all_power_.data(), all_required_.data());
+  }
+  read();
+}
+
+bool Problem::make_exact() {
+  const bool changed = model_->make_exact();
+  if (changed) {
+    read();
+  }
+  reading_.exact = true;
+  reading_.error = model_->rounding_error();
+  return changed;
+}
+
+void Problem::read() {
+  const kernels::Balance balance = executor_->fold_slices(
+      size(), balance_parts_,
+      [&](size_t first, size_t count) {
+        for (size_t i = first; size() != all_users() && i < first + count; ++i) {
+          required_[i] = all_required_[users_[i]];
+        }
+        return kernels_->balance(&power_[first], &required_[first], &weight_[first],
+                                 &budget_[first], count);
+      },
+      [](kernels::Balance& total, const kernels::Balance& part) {
+        total = {std::min(total.low, part.low), std::max(total.high, part.high),
+                 std::max(total.demand, part.demand), total.demand_sum + part.demand_sum};
+      });
+  const double fit = 1.0 / std::max(balance.demand, balance.demand_sum / terms_.total_power);
+  // A NaN in T shows in the sum; one in the powers has reached T.
+  if (!(std::isnormal(balance.low) && balance.low > 0.0 && std::isfinite(balance.high) &&
+        std::isfinite(balance.demand_sum) && std::isnormal(fit))) {
+    reject_range();
+  }
+  reading_ = {balance.low, balance.high, fit, false, 0.0};
+}
+
+void Problem::report(Solution& solution) const {
+  solution.power.assign(all_users(), 0.0);
+  solution.sinr.assign(all_users(), 0.0);
+  solution.served.assign(all_users(), 0);
+  solution.association.assign(all_users(), -1);
+  solution.antennas = model_->receiver_size();
+  solution.receivers.assign(all_users() * solution.antennas, Complex{});
+  solution.min_sinr = solution.value = solution.upper_bound = 0.0;
+  if (size() == 0) {
+    return;
+  }
+  model_->associate(solution.association.data());
+  if (solution.antennas > 0) {
+    model_->receivers(solution.receivers.data());
+  }
+  double min_sinr = infinity;
+  for (size_t i = 0; i < size(); ++i) {
+    const size_t k = user(i);
+    const double sinr = power_[i] / required_[i];
+    solution.power[k] = power_[i];
+    solution.sinr[k] = sinr;
+    solution.served[k] = 1;
+    min_sinr = std::min(min_sinr, sinr);
+  }
+  for (size_t k = 0; size() != all_users() && k < all_users(); ++k) {
+    solution.association[k] = solution.served[k] != 0 ? solution.association[k] : -1;
+  }
+  solution.min_sinr = min_sinr;
+  solution.value = reading_.low;
+  solution.upper_bound = reading_.high;
+}
+
+}  // namespace fairlink::detail

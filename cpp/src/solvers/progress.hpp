@@ -1,0 +1,56 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "fairlink/solution.hpp"
+#include "solvers/problem.hpp"
+
+namespace fairlink::detail {
+
+/// Counts and records the evaluations of one solve, and knows when it must stop.
+class Progress {
+ public:
+  /// `history` may be null. Recording makes every evaluation exact.
+  Progress(Problem& problem, size_t max_iterations, std::vector<Bracket>* history = nullptr)
+      : problem_(problem), max_iterations_(max_iterations), history_(history) {}
+
+  void estimate() {
+    problem_.estimate();
+    ++iterations_;
+    if (history_ != nullptr) {
+      problem_.make_exact();
+      history_->push_back({problem_.reading().low, problem_.reading().high});
+    }
+  }
+
+  void evaluate() {
+    estimate();
+    problem_.make_exact();
+  }
+
+  /// For a method whose bracket is not the one at its current powers.
+  void record_instead(Bracket bracket) {
+    if (history_ != nullptr) {
+      history_->back() = bracket;
+    }
+  }
+
+  /// Why no further evaluation may start, if so.
+  std::optional<Status> limit() {
+    if (iterations_ >= max_iterations_) {
+      return Status::iteration_limit;
+    }
+    return problem_.executor().interruption();
+  }
+
+  [[nodiscard]] size_t iterations() const { return iterations_; }
+
+ private:
+  Problem& problem_;
+  size_t max_iterations_;
+  std::vector<Bracket>* history_;
+  size_t iterations_ = 0;
+};
+
+}  // namespace fairlink::detail

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <type_traits>
+
+namespace fairlink::detail {
+
+template <class Signature>
+class FunctionRef;
+
+/// A borrowed callable. Unlike std::function it never allocates.
+template <class Result, class... Arguments>
+class FunctionRef<Result(Arguments...)> {
+ public:
+  template <class Callable, class = std::enable_if_t<!std::is_same_v<Callable, FunctionRef>>>
+  FunctionRef(const Callable& callable) noexcept
+      : callable_(&callable), call_([](const void* target, Arguments... arguments) -> Result {
+          return (*static_cast<const Callable*>(target))(arguments...);
+        }) {}
+
+  Result operator()(Arguments... arguments) const { return call_(callable_, arguments...); }
+
+ private:
+  const void* callable_;
+  Result (*call_)(const void*, Arguments...);
+};
+
+}  // namespace fairlink::detail
