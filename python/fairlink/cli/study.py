@@ -80,7 +80,7 @@ def add_parser(subparsers: Any) -> None:
     add = parser.add_argument_group("methods").add_argument
     for name, (kind, metavar, text) in _METHOD_FLAGS.items():
         add(_flag(name), type=kind, metavar=metavar, help=text)
-    add("--random-start", action="store_true", help="the paper's start, for nfp, bs-fp and oracle")
+    add("--random-start", action="store_true", help="the paper's start, for nfp and oracle")
     parser.set_defaults(run=_run)
 
 

@@ -55,7 +55,8 @@ def study(
         client: A `dask.distributed.Client`, or a scheduler's address, to run on instead.
         progress: Show a bar on standard error.
         options: `tol`, `outage`, `total_power`, `max_iterations` and `time_limit`, as in
-            `max_min`. For "nfp", "bs-fp" and "oracle", the paper's `step_tol` and `random_start`.
+            `max_min`. The paper's `step_tol` and `random_start`, for "nfp" and "oracle";
+            `step_tol` also for "bs-fp".
             For "fractional", `alpha` (default 0.8) and `p0` (default: the largest with which no
             user exceeds its budget).
 

@@ -20,7 +20,6 @@ from fairlink.solution import Solution
 from fairlink.solve import _max_min
 
 _SOLVER_OPTIONS = ("tol", "outage", "total_power", "max_iterations", "time_limit")
-_ITERATED = ("nfp", "bs-fp", "oracle")  # the methods that the paper's start and stop rule are for
 _LIBRARIES = {"bs-lp": "highspy", "bs-sdp": "cvxpy"}
 
 
@@ -33,10 +32,10 @@ def prepare(
     settings = {name: options[name] for name in _SOLVER_OPTIONS if name in options}
     if method in _LIBRARIES:
         require(_LIBRARIES[method], "baselines", f"the method {method!r}")
-    if method in _ITERATED:
+    if method in ("nfp", "oracle", "bs-fp"):
         settings["step_tol"] = options.get("step_tol")
-        if options["random_start"]:
-            settings["initial_power"] = _random_power(network, seed)
+    if method in ("nfp", "oracle") and options["random_start"]:
+        settings["initial_power"] = _random_power(network, seed)
     if method == "oracle":
         best = _solve(network, "auto", {"total_power": options.get("total_power")})
         # An unheard user has the station -1, and stays unheard at station 0.
