@@ -1,0 +1,90 @@
+"""The least power that meets SINR targets: a program, then the equality test."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fairlink import _core
+from fairlink._arrays import Flags, Floats
+from fairlink.baselines._run import MOST_RETRIES, Run
+from fairlink.network import Network
+from fairlink.solution import Solution, Status
+
+_ROUNDING = 1e-12
+
+
+def min_power(network: Network, targets: Floats, method: str, options: _core.Options) -> Solution:
+    targets = _core.check_targets(network._core, targets)
+    run = Run(network, method, options, targets > 0)
+    program = run.program
+    hopeless = program.unheard & (targets > 0)
+    if not program.served.any():
+        status: Status = "infeasible" if hopeless.any() else "optimal"
+        return run.finish(run.silence(), status=status, short=hopeless, weights=targets)
+    wanted = targets[program.served]
+    power, status, short_of_budget = _search(run, wanted, options.tol)
+
+    solution = run.evaluate(power)
+    ratios = solution.sinr[program.served] / wanted
+    short = hopeless.copy()
+    if _meets(ratios, options.tol):
+        status = "optimal"
+    elif status == "infeasible" and _refutes(ratios):
+        short[program.served] = short_of_budget
+    else:
+        status = "stalled" if status in ("optimal", "infeasible") else status
+        short[program.served] = ratios < 1 - options.tol
+    return run.finish(
+        solution,
+        status="infeasible" if hopeless.any() else status,
+        short=short,
+        weights=targets,
+        value=float(ratios.min()),
+        upper_bound=float(ratios.max()),
+    )
+
+
+def _search(run: Run, targets: Floats, tol: float) -> tuple[Floats, Status, Flags | None]:
+    """Powers within the budgets, the verdict, and after "infeasible" whose budget is not enough.
+
+    When equality fails, the users with power to spare sit exactly on their targets, and rounding
+    decides on which side. A proof needs them below, so the program is solved again for targets
+    eased by more than the solver's error.
+    """
+    program = run.program
+    estimate = best = program.filled(program.cap)
+    best_miss, easing = np.inf, 0.0
+    for _ in range(MOST_RETRIES + 2):
+        if status := run.limit_reached():
+            return best, status, None
+        eased = targets * (1 - easing)
+        solved = run.solve(eased, estimate)
+        power = best if solved is None else solved
+        usage = program.usage(power)
+        power = program.filled(power) if usage > 1 - 1e-6 else power
+        ratios = power / (targets * program.required(power))
+        run.record(ratios.min(), ratios.max())
+        if _meets(ratios, tol):
+            return power, "optimal", None
+        if solved is None:
+            estimate = estimate * 1e-3
+            continue
+        if usage > 1 - 1e-6 and _refutes(ratios):
+            return power, "infeasible", (solved >= program.cap * (1 - 1e-6)) | (usage > 1)
+        if usage > 1 - 1e-6:
+            overshoot = ratios.max() - (1 - easing)
+            easing = min(max(min(tol, 1e-6) / 2, 4 * overshoot, 10 * _ROUNDING), 1e-4)
+        if (miss := np.abs(np.log(ratios)).max()) < best_miss:
+            best, best_miss = power, miss
+        estimate = solved
+    return best, "stalled", None
+
+
+def _meets(ratios: Floats, tol: float) -> bool:
+    """The equality test, on each SINR / target."""
+    return bool(np.abs(ratios - 1).max() <= tol and ratios.max() <= ratios.min() * (1 + tol))
+
+
+def _refutes(ratios: Floats) -> bool:
+    """A proof of infeasibility, provided that the powers use up a budget."""
+    return bool(ratios.max() < 1 - _ROUNDING)
