@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
+from scipy.sparse import coo_array, csr_array
 
 from fairlink._arrays import Flags, Indices
 from fairlink.network import Network
@@ -79,13 +79,17 @@ def _entries(
     network: Network, served: Flags, amplitudes: bool
 ) -> tuple[NDArray[np.integer], NDArray[np.integer], NDArray[Any]]:
     """Station, user and strength of each gain above 0 from a served user."""
-    matrix = network.gains
-    gains = matrix.ravel() if isinstance(matrix, np.ndarray) else matrix.data
-    stations, users = network.links or np.divmod(np.arange(gains.size), network.num_users)
+    channels = network.channels
+    values: NDArray[Any]
+    if channels is None:
+        matrix = coo_array(network.gains)
+        stations, users, gains = matrix.row, matrix.col, matrix.data
+        values = np.sqrt(gains)[:, None]
+    else:
+        values = channels.reshape(network.num_links, -1)
+        stations, users = network.links or np.divmod(np.arange(len(values)), network.num_users)
+        gains = (values.real**2 + values.imag**2).sum(axis=1)
     kept = (gains > 0) & served[users]
     noise = network.noise[stations[kept]]
-    if not amplitudes:
-        return stations[kept], users[kept], gains[kept] / noise
-    channels = network.channels
-    vectors = (np.sqrt(gains) if channels is None else channels).reshape(gains.size, -1)
-    return stations[kept], users[kept], vectors[kept] / np.sqrt(noise)[:, None]
+    strengths = values[kept] / np.sqrt(noise)[:, None] if amplitudes else gains[kept] / noise
+    return stations[kept], users[kept], strengths

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from fairlink._arrays import Floats
 from fairlink._extras import require
 from fairlink.baselines._links import Links
-from fairlink.baselines._program import Program
+from fairlink.baselines._program import MOST_GROWTH, Program
 
 _SETTINGS = {
     "output_flag": False,
@@ -90,7 +90,7 @@ class LinearProgram(Program):
             0.0,
             np.ones(num_columns),
             np.zeros(num_columns),
-            np.minimum(self.cap / scale, 1e6),
+            np.minimum(self.cap / scale, MOST_GROWTH),
             np.full(num_rows, -np.inf),
             1 / row_size,
             matrix.indptr.astype(np.int32),

@@ -13,6 +13,9 @@ from fairlink._arrays import Flags, Floats, Indices
 from fairlink.baselines._links import Links, gather
 from fairlink.network import Network
 
+MOST_GROWTH = 1e6
+"""Bounds each power over its estimate. A solution held by this decides nothing and is retried."""
+
 _MOST_NETWORK_ENTRIES = 20_000_000
 
 

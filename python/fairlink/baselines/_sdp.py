@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterator
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,7 @@ from scipy.sparse import csr_array
 from fairlink._arrays import Complexes, Floats
 from fairlink._extras import require
 from fairlink.baselines._links import Links
-from fairlink.baselines._program import Program
+from fairlink.baselines._program import MOST_GROWTH, Program
 
 _SETTINGS = {
     "tol_gap_abs": 1e-10,
@@ -34,7 +34,7 @@ class SemidefiniteProgram(Program):
     """One block a link: `I + sum_{j != k} p[j] h_j h_j^H - p[k] / target[k] h_k h_k^H >= 0`.
 
     Each block is whitened by its noise and interference at the estimated powers. All of its
-    coefficients are one cvxpy parameter, so new targets and scales need no new compilation.
+    coefficients are cvxpy parameters, so new targets and scales need no new compilation.
     """
 
     amplitudes = True
@@ -47,55 +47,52 @@ class SemidefiniteProgram(Program):
         return triangle * (users_heard + triangle)
 
     def _link_needs(self, power: Floats) -> Floats:
-        heard = [np.linalg.norm(signal) for _, _, signal in self._whitened(power)]
-        with np.errstate(over="ignore", divide="ignore"):
-            return 1 / np.square(heard)
-
-    def _whitened(self, power: Floats) -> Iterator[tuple[Complexes, Complexes, Complexes]]:
-        """For each link, as rows: square roots of the noise and the interference, and the signal.
-
-        QR of the stacked roots keeps the digits that forming a covariance would lose.
-        """
-        links, rows = self._links, self._links.interferers
-        for link, antennas in enumerate(links.antennas):
-            span = slice(rows.indptr[link], rows.indptr[link + 1])
-            amplitudes = np.sqrt(power[rows.indices[span]])[:, None]
-            roots = np.vstack(
-                (amplitudes * links.strengths[rows.data[span], :antennas], np.eye(antennas))
-            )
-            # The noise's rows of Q are the inverse of R, but only to an absolute accuracy.
-            q, r = np.linalg.qr(roots)
-            signal = np.linalg.solve(r.T, links.signal[link, :antennas])
-            yield q[-antennas:], q[:-antennas], signal
+        needs = np.empty(len(self._links.user))
+        for batch in _batches(self._links):
+            signal = batch.whitened(power)[2]
+            with np.errstate(over="ignore", divide="ignore"):
+                needs[batch.rows] = 1 / (np.abs(signal) ** 2).sum(axis=1)
+        return needs
 
     def _build(self, links: Links) -> None:
         cp = self._cvxpy = require("cvxpy", "baselines", f"method {self._method!r}")
         self._relative = cp.Variable(self.cap.size)
         self._share_of_cap = cp.Parameter(self.cap.size)
-        self._blocks: list[Any] = []
+        self._parameters: list[list[Any]] = []
         constraints = [self._relative >= 0, cp.multiply(self._share_of_cap, self._relative) <= 1]
-        unknowns = cp.hstack([np.ones(1), self._relative])
-        senders = np.split(links.interferers.indices, links.interferers.indptr[1:-1])
-        for user, others, antennas in zip(links.user, senders, links.antennas, strict=True):
-            block = cp.Parameter((antennas**2, len(others) + 2))
-            packed = block @ unknowns[np.concatenate(([0], others + 1, [user + 1]))]
+        unknowns = cp.hstack([self._relative, np.ones(1)])
+        for batch in _batches(links):
+            constant = np.full(len(batch.rows), self.cap.size)
+            columns = np.column_stack((constant, batch.senders, links.user[batch.rows]))
+            antennas = batch.signal.shape[1]
             if antennas == 1:
-                constraints.append(packed >= 0)
-            else:
-                real = _real_form(int(antennas)) @ packed
+                rows = cp.Parameter(columns.shape)
+                picked = cp.reshape(unknowns[columns.ravel()], columns.shape, order="C")
+                constraints.append(cp.sum(cp.multiply(rows, picked), axis=1) >= 0)
+                self._parameters.append([rows])
+                continue
+            blocks = [cp.Parameter((antennas**2, columns.shape[1])) for _ in batch.rows]
+            for block, used in zip(blocks, columns, strict=True):
+                real = _real_form(antennas) @ (block @ unknowns[used])
                 constraints.append(cp.PSD(cp.reshape(real, (2 * antennas,) * 2, order="F")))
-            self._blocks.append(block)
+            self._parameters.append(blocks)
         self._problem = cp.Problem(cp.Maximize(cp.sum(self._relative)), constraints)
 
-    def _solve(self, targets: Floats, scale: Floats, seconds: float) -> Floats | None:
-        self._share_of_cap.value = np.maximum(scale / self.cap, 1e-6)
+    def _set_parameters(self, targets: Floats, scale: Floats) -> None:
+        self._share_of_cap.value = np.maximum(scale / self.cap, 1 / MOST_GROWTH)
         own_amplitudes = np.sqrt(scale / targets)[self._links.user]
-        for block, amplitude, (noise, interference, signal) in zip(
-            self._blocks, own_amplitudes, self._whitened(scale), strict=True
-        ):
-            own = _packed_outer(amplitude * signal[None])
-            terms = np.vstack((_packed_outer(noise).sum(axis=0), _packed_outer(interference), -own))
-            block.value = terms.T / max(1.0, np.abs(own).max())
+        for batch, parameters in zip(_batches(self._links), self._parameters, strict=True):
+            noise, interference, signal = batch.whitened(scale)
+            own = _packed_outer((own_amplitudes[batch.rows, None] * signal)[:, None])
+            constant = _packed_outer(noise).sum(axis=2, keepdims=True)
+            terms = np.concatenate((constant, _packed_outer(interference), -own), axis=2)
+            terms /= np.maximum(np.abs(own).max(axis=1, keepdims=True), 1.0)
+            values = terms.reshape(len(parameters), *parameters[0].shape)
+            for parameter, value in zip(parameters, values, strict=True):
+                parameter.value = value
+
+    def _solve(self, targets: Floats, scale: Floats, seconds: float) -> Floats | None:
+        self._set_parameters(targets, scale)
         with warnings.catch_warnings():
             # cvxpy's advice on accuracy and on vectorising is not for our caller.
             warnings.filterwarnings("ignore", category=UserWarning)
@@ -107,10 +104,49 @@ class SemidefiniteProgram(Program):
         return relative
 
 
+class _Batch(NamedTuple):
+    """B links that all have M antennas and J interferers."""
+
+    rows: NDArray[np.intp]
+    senders: NDArray[np.integer]
+    """(B, J) the interferers."""
+    interference: Complexes
+    """(B, J, M) their channels."""
+    signal: Complexes
+    """(B, M)."""
+
+    def whitened(self, power: Floats) -> tuple[Complexes, Complexes, Complexes]:
+        """Square roots of the noise and of the interference, and the signal, all as rows.
+
+        QR of the stacked roots keeps the digits that forming a covariance would lose.
+        """
+        links, antennas = self.signal.shape
+        noise = np.broadcast_to(np.eye(antennas), (links, antennas, antennas))
+        interference = np.sqrt(power[self.senders])[..., None] * self.interference
+        q, r = np.linalg.qr(np.concatenate((interference, noise), axis=1))
+        signal = np.linalg.solve(r.swapaxes(1, 2), self.signal[..., None])[..., 0]
+        return q[:, -antennas:], q[:, :-antennas], signal
+
+
+def _batches(links: Links) -> Iterator[_Batch]:
+    pattern = links.interferers
+    shapes = np.column_stack((links.antennas, np.diff(pattern.indptr)))
+    for antennas, count in np.unique(shapes, axis=0):
+        rows = np.flatnonzero((shapes == (antennas, count)).all(axis=1))
+        slots = pattern.indptr[rows, None] + np.arange(count)
+        interference = links.strengths[pattern.data[slots], :antennas]
+        yield _Batch(rows, pattern.indices[slots], interference, links.signal[rows, :antennas])
+
+
 def _packed_outer(vectors: Complexes) -> Floats:
-    """Each row's `v v^H` as M * M reals: its symmetric real part plus its skew imaginary part."""
-    outer = vectors[:, :, None] * vectors[:, None, :].conj()
-    return (outer.real + outer.imag).reshape(len(vectors), vectors.shape[1] ** 2)
+    """(B, J, M) to (B, M * M, J): each `v v^H`, as its real part plus its imaginary part.
+
+    One is symmetric and the other skew, so nothing is lost.
+    """
+    links, count, antennas = vectors.shape
+    outer = np.einsum("bjm,bjn->bmnj", vectors, vectors.conj())
+    packed: Floats = outer.real + outer.imag
+    return packed.reshape(links, antennas**2, count)
 
 
 @cache
