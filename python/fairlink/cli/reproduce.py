@@ -14,7 +14,8 @@ from fairlink.cli.study import add_worker_flags
 from fairlink.reproduce import PARTS
 from fairlink.reproduce._session import Session
 
-_QUICK_DROPS = 60
+_QUICK_DROPS = 100
+_FEWEST_DROPS = 4  # with fewer, a confidence interval says nothing
 _LIBRARIES = {"table4": "highspy", "table5": "cvxpy"}
 
 
@@ -39,7 +40,7 @@ def add_parser(subparsers: Any) -> None:
         type=int,
         metavar="N",
         help="drops for bs-lp and bs-sdp (default: one in 50), and for bs-fp in Figures 3 and 4 "
-        "(default: one in 5)",
+        "(default: one in 5); by default at least 4",
     )
     add("--only", type=_parts, metavar="LIST", help=f"some of {', '.join(PARTS)} (default: all)")
     add("--seed", type=int, default=0, metavar="N", help="picks the drops (default 0)")
@@ -63,7 +64,7 @@ def _run(args: argparse.Namespace) -> int:
 
     def fewer(one_in: int) -> int:
         if given is None:
-            return min(drops, max(2, math.ceil(drops / one_in)))
+            return min(drops, max(_FEWEST_DROPS, math.ceil(drops / one_in)))
         return min(drops, _arrays.count("--baseline-drops", given))
 
     require("matplotlib", "plot", "fairlink reproduce")

@@ -42,6 +42,8 @@ def timings(
 def iterations(
     title: str, counts: Mapping[str, Floats], usual: tuple[int, int], path: Path
 ) -> None:
+    from matplotlib.ticker import LogLocator
+
     figure = new_figure(7.2, 4.2)
     axes = figure.add_subplot()
     for method, own in counts.items():
@@ -49,6 +51,8 @@ def iterations(
     axes.axvspan(*usual, color="0.5", alpha=0.15, linewidth=0, label="the paper's nfp and oracle")
     drops = len(counts["nfp"])
     axes.set(title=title, xlabel="iterations", ylabel=f"share of {drops} drops", xscale="log")
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.xaxis.set_major_formatter("{x:g}")
     style_chart(axes)
     figure.legend(loc="outside lower center", ncols=len(counts) + 1, frameon=False)
     save_figure(figure, path)

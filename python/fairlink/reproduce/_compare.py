@@ -18,7 +18,7 @@ Interval: TypeAlias = tuple[float, float, float]
 """An estimate, and the ends of its 95% confidence interval."""
 
 
-def column(rows: Sequence[Row], name: str, method: str, snr_db: float) -> Floats:
+def column(rows: Sequence[Row], name: str, method: str, snr_db: float | None) -> Floats:
     chosen = (row for row in rows if (row.method, row.snr_db) == (method, snr_db))
     return np.array([getattr(row, name) for row in chosen], dtype=np.float64)
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from fairlink.plots import paper as pictures
-from fairlink.reproduce._compare import AVERAGES, accuracy, gain_percent, with_range
+from fairlink.reproduce._compare import AVERAGES, accuracy, column, gain_percent, with_range
 from fairlink.reproduce._paper import DISTRIBUTIONS, RULES, LargeNetwork
 from fairlink.reproduce._session import Session, markdown
 from fairlink.studies._rows import Row
@@ -37,6 +39,7 @@ def run(setup: LargeNetwork, session: Session) -> str:
                 "low_db": decibels.low,
                 "high_db": decibels.high,
                 "not_optimal": mean.not_optimal,
+                "median_iterations": np.median(column(own, "iterations", mean.method, mean.snr_db)),
             }
             for users, own in rows.items()
             for mean, decibels in zip(

@@ -6,6 +6,7 @@ filtering warnings is not safe among a Dask worker's threads.
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -13,14 +14,12 @@ import numpy as np
 
 from fairlink import _core, _options
 from fairlink._arrays import Floats
-from fairlink._extras import require
 from fairlink.evaluate import required_power
 from fairlink.network import Network
 from fairlink.solution import Solution
 from fairlink.solve import _max_min
 
 _SOLVER_OPTIONS = ("tol", "outage", "total_power", "max_iterations", "time_limit")
-_LIBRARIES = {"bs-lp": "highspy", "bs-sdp": "cvxpy"}
 
 
 def prepare(
@@ -30,8 +29,8 @@ def prepare(
     if method in ("full-power", "fractional"):
         return _power_rule(method, network, options)
     settings = {name: options[name] for name in _SOLVER_OPTIONS if name in options}
-    if method in _LIBRARIES:
-        require(_LIBRARIES[method], "baselines", f"the method {method!r}")
+    if method in _options.PROGRAM_METHODS:
+        _warm_up(method)
     if method in ("nfp", "oracle", "bs-fp"):
         settings["step_tol"] = options.get("step_tol")
     if method in ("nfp", "oracle") and options["random_start"]:
@@ -51,6 +50,17 @@ def prepare(
 def _solve(network: Network, method: str, settings: Mapping[str, Any]) -> Solution:
     options = _options.convert(network, method=method, threads=1, **settings)
     return _max_min(network, method, options)
+
+
+@functools.cache
+def _warm_up(method: str) -> None:
+    """A process's first program loads libraries, which takes longer than many a solve."""
+    links = np.array([[1.0, 0.5], [0.1, 2.0]])
+    if method == "bs-lp":
+        network = Network.from_gains(links, noise=1.0, budget=1.0)
+    else:
+        network = Network.from_channels(np.dstack((links, links.T)), noise=1.0, budget=1.0)
+    _solve(network, method, {"max_iterations": 1})
 
 
 def _random_power(network: Network, seed: int) -> Floats:
