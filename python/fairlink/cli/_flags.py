@@ -7,7 +7,7 @@ import argparse
 from fairlink._compare import DEFAULT_ALPHA
 from fairlink._options import MAX_MIN_METHODS, MIN_POWER_METHODS
 from fairlink.io._build import UNITS
-from fairlink.io._headings import HEADERS
+from fairlink.io._variable import HEADERS
 
 VALUES_HELP = (
     "VALUES is a number, a list such as 1,2,1, a variable in FILE, another file, or "

@@ -15,7 +15,7 @@ from fairlink._compare import FRACTIONAL
 from fairlink._warnings import name_users
 from fairlink.cli._outcome import Outcome
 from fairlink.cli._terminal import printable
-from fairlink.io._export import record
+from fairlink.io._export import names_of, record
 from fairlink.io._interpret import Reading, describe_place
 from fairlink.network import Network
 from fairlink.solution import Solution
@@ -81,7 +81,7 @@ def _span(watts: Any) -> str:
 
 
 def _level(ratio: float) -> str:
-    return f"{ratio:.7g} ({_db(ratio):.2f} dB)"
+    return f"{ratio:#.7g} ({_db(ratio):.2f} dB)"
 
 
 def _duration(seconds: float) -> str:
@@ -99,7 +99,9 @@ def single(outcome: Outcome) -> list[Section]:
         bound = f"{solution.gap:.1e}; no solution exceeds {_rounded_up(solution.upper_bound)}"
         result.append(("proven gap", bound))
     result += _users(outcome.network, solution)
-    steps = f"{solution.iterations} iterations of {solution.method}"
+    steps = (
+        f"{solution.iterations} iteration{'s' * (solution.iterations != 1)} of {solution.method}"
+    )
     result.append(("time", f"{_duration(outcome.seconds)}, {steps}"))
     baselines = [(label, _against(outcome, label)) for label in outcome.baselines]
     return [result, baselines, _explained(outcome)]
@@ -107,7 +109,14 @@ def single(outcome: Outcome) -> list[Section]:
 
 def _explained(outcome: Outcome) -> Section:
     """The lines that an explanation prints, in this report's columns."""
-    lines = [] if outcome.explanation is None else repr(outcome.explanation).split("\n")
+    if outcome.explanation is None:
+        return []
+    # A line break within a name must not start a line of its own.
+    names: dict[str, Any] = {
+        key: [printable(name) for name in names] for key, names in names_of(outcome.network).items()
+    }
+    why = dataclasses.replace(outcome.explanation, _network=outcome.network.with_labels(**names))
+    lines = repr(why).splitlines()
     return [(title, text.lstrip()) for title, _, text in (line.partition("  ") for line in lines)]
 
 

@@ -9,6 +9,8 @@ from typing import Any
 from fairlink.cli import _flags, solve
 from fairlink.cli._parser import kernel_and_threads
 
+_TOL = "1e-9"  # so that all seven printed digits are those of the optimum
+
 
 def add_parser(subparsers: Any) -> None:
     parser = subparsers.add_parser(
@@ -27,5 +29,5 @@ def run(args: argparse.Namespace) -> int:
     _flags.add_reading(defaults)
     _flags.add_problem(defaults)
     with resources.as_file(data / "etoile.npz") as path:
-        defaults.parse_args([str(path)], namespace=args)
+        defaults.parse_args([str(path), "--tol", _TOL], namespace=args)
         return solve.run(args, credit, [("kernel", kernel_and_threads()), ("credit", credit)])

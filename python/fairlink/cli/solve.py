@@ -13,7 +13,7 @@ import numpy as np
 from fairlink import plots
 from fairlink._compare import STRONGEST
 from fairlink.cli import _flags, _report
-from fairlink.cli._inputs import flag, read_inputs
+from fairlink.cli._inputs import flag, read_inputs, watts
 from fairlink.cli._outcome import Outcome, solve_all
 from fairlink.cli._parser import UsageError
 from fairlink.io._atomic import atomic_write
@@ -42,6 +42,7 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace, credit: str | None = None, footer: _report.Section = ()) -> int:
+    _check_baselines(args)
     _check_outputs(args)
     reading, options = read_inputs(args)
     if args.plot_kind == "map" and not has_positions(reading.networks[0]):
@@ -60,6 +61,17 @@ def _outputs(args: argparse.Namespace) -> list[str]:
     return [path for path in (*args.save, args.save_network, args.plot) if path is not None]
 
 
+def _check_baselines(args: argparse.Namespace) -> None:
+    """They run after the solve, whose result a late error would lose."""
+    for name in ("alpha", "p0", "p0_dbm"):
+        if args.no_baselines and getattr(args, name) is not None:
+            raise UsageError(f"{flag(name)} has no meaning with --no-baselines")
+    if args.alpha is not None and not 0 <= args.alpha <= 1:
+        raise ValueError(f"--alpha is {args.alpha:g}; expected a number from 0 to 1")
+    if (p0 := watts(args, "p0")) is not None and not 0 < p0 < np.inf:
+        raise ValueError(f"P0 is {p0:g} W; expected a finite power above 0 (for dBm use --p0-dbm)")
+
+
 def _check_outputs(args: argparse.Namespace) -> None:
     """Before the solve, which may be long."""
     if args.plot_kind and not args.plot:
@@ -67,9 +79,6 @@ def _check_outputs(args: argparse.Namespace) -> None:
     if args.batch and (args.save_network or args.plot_kind in ("map", "bracket")):
         which = "--save-network" if args.save_network else f"--plot-kind {args.plot_kind}"
         raise UsageError(f"{which} is for one network; use --pick instead of --batch")
-    for name in ("alpha", "p0", "p0_dbm"):
-        if args.no_baselines and getattr(args, name) is not None:
-            raise UsageError(f"{flag(name)} has no meaning with --no-baselines")
     for path in args.save:
         require_suffix(path, "batch of solutions" if args.batch else "solution")
     if args.save_network is not None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import shutil
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -37,7 +36,7 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             yield stream
         return
     target = Path(os.path.realpath(path))
-    partial = target.with_name(f".{target.name[:40]}.{uuid.uuid4().hex[:12]}.part")
+    partial = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.part")
     try:
         with open(partial, "x+b") as file:
             if target.exists():

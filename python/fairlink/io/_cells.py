@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -20,7 +21,13 @@ _FAULTY = re.compile(
     r"(?: ?(?:dbm?|%)|(?:[-+][\d.e+-]+)?[ij])?[)\"]*",
     re.I,
 )
+_PLAIN = re.compile(r"[-+.0-9eE]+")
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+# Thousands that cannot be decimals: 1,250.5 and 1.250,5, or groups set off by a fixed space.
+_SURELY_GROUPED = re.compile(
+    r"[1-9]\d{0,2}(?:(,)(?:\d{3},)*\d{3}\.\d+|(\.)(?:\d{3}\.)*\d{3},\d+"
+    r"|(['\xa0\u202f])\d{3}(?:\3\d{3})*(?:[.,]\d+)?)"
+)
 _SPELLING = str.maketrans(
     {",": ".", "\u2212": "-", "\u2013": "-", "\u221e": "inf", "d": "e", "D": "e"}
 )
@@ -39,10 +46,27 @@ def quoted(cell: str) -> str:
     return repr(cell if len(cell) <= 40 else cell[:40] + "...")
 
 
+def without_grouping(rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
+    """Drops the separator of thousands, if some cell shows beyond doubt which it is."""
+    matches = (_SURELY_GROUPED.fullmatch(cell) for _, cells in rows for cell in cells)
+    if (sure := next(filter(None, matches), None)) is None:
+        return rows
+    mark = sure[1] or sure[2] or sure[3]
+    grouped = re.compile(rf"[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:(?![{mark}])[.,]\d+)?")
+    return [
+        (line, [cell.replace(mark, "") if grouped.fullmatch(cell) else cell for cell in cells])
+        for line, cells in rows
+    ]
+
+
 def to_numbers(rows: Sequence[tuple[int, list[str]]], first_column: int) -> Floats:
     """`first_column` counts from 1, as a spreadsheet does."""
     values = np.empty((len(rows), len(rows[0][1])))
     for index, (line, cells) in enumerate(rows):
+        with suppress(ValueError):  # most rows are plain, and need no pattern a cell
+            if _PLAIN.fullmatch("".join(cells)):
+                values[index] = list(map(float, cells))
+                continue
         parsed = [number(cell) for cell in cells]
         if None in parsed:
             column = parsed.index(None)

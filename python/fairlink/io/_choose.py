@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import warnings
 from collections.abc import Collection
@@ -11,6 +12,7 @@ import numpy as np
 
 from fairlink import _arrays
 from fairlink.io._build import from_dbm
+from fairlink.io._limits import require_room
 from fairlink.io._variable import Source, Variable
 from fairlink.network import Network
 
@@ -40,6 +42,7 @@ def choose(source: Source, name: str | None, axes: str | None, taken: Collection
     if axes == "deepmimo" and len(arrays) > 1 and all(len(v.shape) == 4 for v in arrays):
         arrays.sort(key=lambda v: re.sub(r"\d+", lambda digits: digits[0].zfill(20), v.name))
         joined = ", ".join(v.name for v in arrays)
+        require_room("reading every station", sum(16 * math.prod(v.shape) for v in arrays))
         return Variable(joined, (len(arrays),), "cells", lambda: [v.read() for v in arrays])
     usual = [v for v in others if v.name in (*GAINS, *CHANNELS, "interference")]
     # MATLAB stores scalars and vectors as matrices too.

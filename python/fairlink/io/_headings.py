@@ -12,8 +12,6 @@ from collections.abc import Sequence
 from fairlink.io._cells import is_value, number, quoted
 from fairlink.io._text import Row
 
-HEADERS = ("none", "row", "column", "both")
-
 _NODE = r"(?:base[ _]?)?station|bs|ap|cell|site|gnb|enb|user|ue|rx|tx|victim|interferer"
 _HEADING = re.compile(
     rf"(?:{_NODE})s?(?:[ _]?(?:id|name|index|no\.?)|\s*[/\\].*)?|name|id|index|#|unnamed: \d+", re.I
@@ -29,9 +27,13 @@ def _count_up(cells: Sequence[str]) -> bool:
     values = [number(cell) for cell in cells]
     start = values[0] if values else None
     if start is None or len(values) == 1:
-        return start == 0
+        return start == 0 or list(cells) == ["1"]
     may_start = start in (0, 1) or (len(values) > 2 and _are_identifiers(cells))
     return may_start and values == [start + step for step in range(len(values))]
+
+
+def _is_index(cells: Sequence[str]) -> bool:
+    return _are_identifiers(cells) or _count_up(cells)
 
 
 def _may_be_names(cells: Sequence[str], others: Sequence[Sequence[str]]) -> bool:
@@ -61,8 +63,13 @@ def starts_with_numeric_header(body: Sequence[Row], *, wary: bool) -> bool:
     if _HEADING.fullmatch(corner) and not any(map(_HEADING.fullmatch, column)):
         if _are_identifiers(rest) or not has_names or _stem(corner) != _stem(column[0]):
             return True
-    elif not corner and (has_names or (_are_identifiers(rest) and _are_identifiers(column))):
+    elif not corner and (has_names or (_is_index(rest) and _is_index(column))):
         return True
+    elif not corner:
+        raise ValueError(
+            f'line {body[0].line}, column 1 is empty; fill it, or pass header="both" if that '
+            "row and column hold names"
+        )
     cells = body[0].cells if is_value(corner) else rest
     if wary and _may_be_names(cells, [row.cells[1:] or row.cells for row in body[1:]]):
         is_indexed = has_names or (len(column) > 1 and _count_up(column))
@@ -99,6 +106,22 @@ def starts_with_names(header: Sequence[str] | None, body: Sequence[Row], *, wary
     return False
 
 
+def with_names_first(header: list[str], body: list[Row]) -> tuple[list[str], list[Row]]:
+    """Moves a later column of names, such as "station", to the front; refuses other text."""
+    for column in range(1, len(header) * (len(header) == len(body[0].cells))):
+        if any(is_value(row.cells[column]) or not row.cells[column] for row in body):
+            continue
+        if not _HEADING.fullmatch(header[column]) or not is_value(body[0].cells[0]):
+            raise ValueError(
+                f"line {body[0].line}, column {column + 1} is {quoted(body[0].cells[column])}: "
+                f"the column {quoted(header[column])} holds text, not gains; remove it"
+            )
+        order = [column, *range(column), *range(column + 1, len(header))]
+        moved = [Row(row.line, [row.cells[at] for at in order]) for row in body]
+        return [header[at] for at in order], moved
+    return header, body
+
+
 def fits_beside_names(header: Sequence[str], body: Sequence[Row]) -> bool:
     """Whether a row that is one cell short is a header that skips the names, as R writes it."""
     column = [row.cells[0] for row in body]
@@ -118,7 +141,8 @@ def require_only_gains(
                     f"the {kind} {quoted(name)} does not look like gains; a table has one row a "
                     f"station and one column a user: remove it or pivot the table, {fix}"
                 )
-    if rows and len(set(rows)) < len(rows):
+    named = [name for name in rows or () if name]
+    if len(set(named)) < len(named):
         raise ValueError(
             "the names of the rows repeat, as in a list of links; "
             f"pivot it to one row a station and one column a user, {fix}"

@@ -12,9 +12,8 @@ from typing import Any
 import numpy as np
 
 from fairlink import _arrays
-from fairlink.io._headings import HEADERS
 from fairlink.io._limits import require_room
-from fairlink.io._variable import Source, Variable, damaged, unreadable
+from fairlink.io._variable import HEADERS, Source, Variable, damaged, unreadable
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _MATLAB_BLOCK = 512  # the text that MATLAB puts before the HDF5 data

@@ -7,9 +7,9 @@ from collections import Counter
 from collections.abc import Sequence
 
 from fairlink.io import _headings, _text
-from fairlink.io._cells import decimal_mark, is_value, quoted, to_numbers
+from fairlink.io._cells import decimal_mark, is_value, quoted, to_numbers, without_grouping
 from fairlink.io._text import Row
-from fairlink.io._variable import Source, Variable
+from fairlink.io._variable import HEADERS, Source, Variable
 
 FORMAT = "table"
 _OTHER_FORMATS = {
@@ -27,6 +27,8 @@ def open_table(data: bytes, header: str | None, *, in_db: bool, wary: bool) -> S
     rows, delimiter = _text.split(text)
     titles, heading, body = _find_body(_without_margin(rows), delimiter)
     if header is None:
+        if heading is not None:
+            heading, body = _headings.with_names_first(heading, body)
         if heading is None and _headings.starts_with_numeric_header(body, wary=wary):
             heading, body = body[0].cells, body[1:]
         has_names = _headings.starts_with_names(heading, body, wary=wary)
@@ -37,7 +39,7 @@ def open_table(data: bytes, header: str | None, *, in_db: bool, wary: bool) -> S
     if not body or len(body[0].cells) == has_names:
         raise ValueError("the table holds names but no numbers")
 
-    cells = [(row.line, row.cells[has_names:]) for row in body]
+    cells = without_grouping([(row.line, row.cells[has_names:]) for row in body])
     values = to_numbers(cells, first_column=1 + has_names)
     mark = decimal_mark(cells, delimiter, in_db=in_db)
     row_names = [row.cells[0] for row in body] if has_names else None
@@ -71,7 +73,7 @@ def open_table(data: bytes, header: str | None, *, in_db: bool, wary: bool) -> S
 
 
 def _header_name(heading: Sequence[str] | None, has_names: bool) -> str:
-    return _headings.HEADERS[(heading is not None) + 2 * has_names]
+    return HEADERS[(heading is not None) + 2 * has_names]
 
 
 def _without_margin(rows: list[Row]) -> list[Row]:

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from fairlink.io._cells import is_value
+from fairlink.io._cells import is_value, number
 
 LEGACY = "Windows-1252"
 DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
@@ -49,8 +49,12 @@ def decode(data: bytes) -> tuple[str, str]:
             raise ValueError(f"it starts as {encoding}, but byte {error.start} is not") from error
         text, encoding = data.decode(LEGACY, "replace"), LEGACY
     text = text.lstrip("\ufeff").rstrip("\x1a")
-    if _CONTROL.search(text):
-        raise ValueError("this is not a .npz, .npy or MATLAB (v5 to v7.3) file, nor a text table")
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise ValueError(
+            "this is not a .npz, .npy or MATLAB (v5 to v7.3) file, nor a text table: "
+            f"line {line} has the control character {control[0]!r}"
+        )
     return re.sub("\r{0,2}\n|[\r\x85\u2028\u2029]", "\n", text), encoding or "UTF-8"
 
 
@@ -59,20 +63,36 @@ def split(text: str) -> tuple[list[Row], str]:
     if declared := _DECLARED_DELIMITER.match(text):  # Excel's "sep=;"
         text, delimiter = text[declared.end() :], declared[1]
     else:
-        scores = {delimiter: _score(text, delimiter) for delimiter in DELIMITERS}
-        delimiter = max(scores, key=scores.__getitem__)
-        if scores[delimiter] == (0, 0):
+        delimiter = _find_delimiter(text)
+        if delimiter == " " and _is_one_headed_column(text):
             delimiter = ","
     return list(_rows(text, delimiter)), delimiter
 
 
+def _find_delimiter(text: str) -> str:
+    """A tie goes to the earlier one: a comma may be a decimal mark, but a tab cannot."""
+    clean, values = {}, {}
+    for delimiter in DELIMITERS:
+        clean[delimiter], values[delimiter] = _score(text, delimiter)
+    if sum(clean.values()) > clean[" "]:
+        clean[" "] = 0  # a last resort, as it also splits "site 7"
+    scores = clean if any(clean.values()) else values
+    return max(scores, key=scores.__getitem__) if any(scores.values()) else ","
+
+
+def _is_one_headed_column(text: str) -> bool:
+    first, *rest = itertools.islice(_rows(text, " "), _SAMPLE_ROWS)
+    return bool(rest) and not is_value(first.cells[0]) and all(len(row.cells) == 1 for row in rest)
+
+
 def _score(text: str, delimiter: str) -> tuple[int, int]:
+    """How many rows have only numbers after their first cell, and how many numbers there are."""
     if delimiter not in text:
         return 0, 0
     clean = values = 0
     with suppress(ValueError):
         for _, cells in itertools.islice(_rows(text, delimiter), _SAMPLE_ROWS):
-            found = [is_value(cell) for cell in cells[1:100] if cell]
+            found = [number(cell) is not None for cell in cells[1:100] if cell]
             clean += bool(found) and all(found)
             values += sum(found)
     return clean, values

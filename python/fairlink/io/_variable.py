@@ -14,6 +14,9 @@ from fairlink.io._limits import require_sparse_room
 
 Kind: TypeAlias = Literal["numbers", "sparse", "cells", "text", "other"]
 
+HEADERS = ("none", "row", "column", "both")
+"""Where a table has names."""
+
 
 @dataclass(frozen=True)
 class Variable:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _PANEL_INCHES = 5.0
 _MOST_NAMED_STATIONS = 30
+_KEY_COLOURS = {"station": "black", "user": "#21918c"}
 _WIDEST_RANGE_DB = 60.0
 _RASTER_FROM_USERS = 5000  # vector formats grow too large beyond this
 
@@ -131,8 +132,10 @@ def _add_legend(figure: Figure, row: Any, credit: str | None) -> None:
         frameon=False,
         handletextpad=0.2,
     )
-    for handle in legend.legend_handles:  # at one size, however crowded the map
-        marker: Any = handle
-        marker.set(sizes=[50], linewidth=min(marker.get_linewidth()[0] * 10, 1.2))
+    markers: list[Any] = legend.legend_handles
+    for label, marker in zip(entries, markers, strict=True):
+        marker.set(sizes=[50], linewidth=1.2)  # however crowded the map
+        if label in _KEY_COLOURS:
+            marker.set_color(_KEY_COLOURS[label])
     if credit:
         figure.supxlabel(literal(credit), x=0.01, ha="left", size=8, color="0.35")
