@@ -40,7 +40,8 @@ py::array_t<Out> copied(const Values& values) {
 template <class T>
 py::array_t<T> adopted(std::vector<T>&& values) {
   auto owned = std::make_unique<std::vector<T>>(std::move(values));
-  const py::capsule owner(owned.get(), [](void* held) { delete static_cast<std::vector<T>*>(held); });
+  const py::capsule owner(owned.get(),
+                          [](void* held) { delete static_cast<std::vector<T>*>(held); });
   const std::vector<T>& kept = *owned.release();
   return py::array_t<T>(static_cast<py::ssize_t>(kept.size()), kept.data(), owner);
 }

@@ -21,13 +21,15 @@ Network from_gains(size_t stations, size_t users, const Reals& gains, const Star
 }
 
 Network from_coupling(const Reals& signal, const Reals& interference, const Starts& starts,
-                      const Columns& columns, const Reals& noise, const Reals& budget, int threads) {
+                      const Columns& columns, const Reals& noise, const Reals& budget,
+                      int threads) {
   const py::gil_scoped_release released;
   if (starts && columns) {
     return Network::from_coupling(view(signal), {view(*starts), view(*columns)}, view(interference),
                                   view(noise), view(budget), threads);
   }
-  return Network::from_coupling(view(signal), view(interference), view(noise), view(budget), threads);
+  return Network::from_coupling(view(signal), view(interference), view(noise), view(budget),
+                                threads);
 }
 
 Network from_channels(size_t stations, size_t users, const Array<Index>& antennas,
@@ -70,7 +72,8 @@ void bind_network(py::module_& module) {
       .def("gains", [](Self self) { return adopted(self.gains()); })
       .def("channels", [](Self self) { return adopted(self.channels()); })
       .def("pattern", [](Self self) { return to_python(self.links()); })
-      .def("with_budget", [](Self self, const Reals& budget) { return self.with_budget(view(budget)); });
+      .def("with_budget",
+           [](Self self, const Reals& budget) { return self.with_budget(view(budget)); });
   module.def("from_gains", from_gains);
   module.def("from_channels", from_channels);
   module.def("from_links", from_links);

@@ -20,7 +20,8 @@ Method method_named(const std::string& name) {
 /// handlers: waiting for it at every iteration would stall a solve behind other threads.
 class CancelHook {
  public:
-  explicit CancelHook(py::handle callback) : callback_(callback.is_none() ? py::handle() : callback) {}
+  explicit CancelHook(py::handle callback)
+      : callback_(callback.is_none() ? py::handle() : callback) {}
 
   bool operator()() {
     const auto now = Clock::now();
@@ -98,10 +99,10 @@ void bind_options(py::module_& module) {
     const auto* bytes = reinterpret_cast<const std::uint8_t*>(mask.data());
     self.options.allowed.assign(bytes, bytes + mask.size());
   });
-  type.def("allow_links", [](PythonOptions& self, const Array<Index>& stations,
-                             const Array<Index>& users) {
-    self.options.allowed_links = {to_vector(stations), to_vector(users)};
-  });
+  type.def("allow_links",
+           [](PythonOptions& self, const Array<Index>& stations, const Array<Index>& users) {
+             self.options.allowed_links = {to_vector(stations), to_vector(users)};
+           });
 }
 
 }  // namespace fairlink::bindings

@@ -75,11 +75,11 @@ py::tuple explain_fields(Net network, const Reals& power, const Array<Index>& as
   solution.power = to_vector(power);
   solution.association = to_vector(association);
   const Explanation why = without_gil([&] { return explain(network, solution, given.options); });
-  return py::make_tuple(
-      copied<bool>(why.at_full_power), why.total_power_binds, copied<double>(why.user_influence),
-      copied<double>(why.station_influence), copied<std::int64_t>(why.bottleneck_users),
-      copied<std::int64_t>(why.bottleneck_stations), why.noise_share, copied<std::int64_t>(why.load),
-      copied<double>(why.spectral_efficiency));
+  return py::make_tuple(copied<bool>(why.at_full_power), why.total_power_binds,
+                        copied<double>(why.user_influence), copied<double>(why.station_influence),
+                        copied<std::int64_t>(why.bottleneck_users),
+                        copied<std::int64_t>(why.bottleneck_stations), why.noise_share,
+                        copied<std::int64_t>(why.load), copied<double>(why.spectral_efficiency));
 }
 
 void bind_evaluations(py::module_& module) {
@@ -94,7 +94,8 @@ void bind_evaluations(py::module_& module) {
     return without_gil([&] { return rate_bound(network, given.options); });
   });
   module.def("full_power", [](Net network, Given given) {
-    return fields(without_gil([&] { return full_power(network, given.options); }), given, "full-power");
+    return fields(without_gil([&] { return full_power(network, given.options); }), given,
+                  "full-power");
   });
   module.def("fractional_power", [](Net network, double p0, double alpha, Given given) {
     const auto run = [&] { return fractional_power(network, p0, alpha, given.options); };
@@ -138,7 +139,9 @@ void bind_solver_object(py::module_& module) {
            })
       .def("reset", [](Self self) { self.solver.reset(); })
       .def("max_min",
-           [](Self self) { return fields(*without_gil([&] { return &self.solver.max_min(); }), self.given); })
+           [](Self self) {
+             return fields(*without_gil([&] { return &self.solver.max_min(); }), self.given);
+           })
       .def("min_power", [](Self self, const Reals& target_sinr) {
         const auto run = [&] { return &self.solver.min_power(view(target_sinr)); };
         return target_fields(*without_gil(run), target_sinr, self.given);

@@ -9,6 +9,7 @@ from fairlink.io import load, save
 from fairlink.network import Network
 from fairlink.solution import Solution
 from fairlink.solve import max_min, max_min_batch, min_power
+from fairlink.solver import Solver
 from fairlink.studies import Study, study
 
 __all__ = [
@@ -16,6 +17,7 @@ __all__ = [
     "Network",
     "NotOptimalWarning",
     "Solution",
+    "Solver",
     "Study",
     "UnheardUsersWarning",
     "__version__",

@@ -74,7 +74,8 @@ void Engine::prepare(const Request& request, Span<double> power, Span<double> we
   constexpr size_t most_reserved_values = size_t{1} << 22U;
   settings.roomy = roomy_ && topology.first_value.back() <= most_reserved_values;
   model_.configure(request.data, access_, executor_, settings);
-  problem_.bind(model_, executor_, {request.budget, weights, options.total_power.value_or(infinity)});
+  problem_.bind(model_, executor_,
+                {request.budget, weights, options.total_power.value_or(infinity)});
 }
 
 size_t Engine::select_served(Span<double> wanted) {
@@ -119,8 +120,9 @@ void Engine::max_min(const Request& request, Solution& solution) {
   start_report(solution, {});
 
   // The nudge keeps 0.29 * 100 from rounding down to 28.
-  const auto drops = std::min(
-      static_cast<size_t>(options.outage * static_cast<double>(reachable) * (1.0 + 1e-12)), reachable - 1);
+  const auto drops =
+      std::min(static_cast<size_t>(options.outage * static_cast<double>(reachable) * (1.0 + 1e-12)),
+               reachable - 1);
   std::vector<double> searched;
   if (drops > 0) {
     searched = drop_users(problem_, served_, drops, options.tol, request.data.topology->work(),
@@ -139,7 +141,8 @@ void Engine::max_min(const Request& request, Solution& solution) {
     problem_.normalise();
   }
 
-  Progress progress(problem_, options.max_iterations, options.history ? &solution.history : nullptr);
+  Progress progress(problem_, options.max_iterations,
+                    options.history ? &solution.history : nullptr);
   if (options.method == Method::bs_fp) {
     const Bisected result = bisect(problem_, progress, options.tol, options.step_tol, workspace_);
     problem_.report(solution);
@@ -148,9 +151,9 @@ void Engine::max_min(const Request& request, Solution& solution) {
   } else {
     workspace_.safest.reserve(roomy_ ? users_ : 0);
     BalanceGoal goal(problem_, options.tol, workspace_.safest);
-    solution.status =
-        automatic ? iterate_accelerated(problem_, goal, progress, workspace_.anderson)
-                  : iterate_plainly(problem_, goal, progress, options.step_tol, workspace_.previous);
+    solution.status = automatic ? iterate_accelerated(problem_, goal, progress, workspace_.anderson)
+                                : iterate_plainly(problem_, goal, progress, options.step_tol,
+                                                  workspace_.previous);
     problem_.report(solution);
   }
   solution.iterations = progress.iterations();
@@ -163,8 +166,9 @@ void Engine::min_power(const Request& request, Span<double> target_sinr, Solutio
     reject("methods nfp and bs_fp are for max_min; min_power takes automatic or fp");
   }
   if (!options.weights.empty() || options.outage != 0.0) {
-    reject(options.weights.empty() ? "outage" : "weights",
-           " has no meaning for min_power; give each user its own target_sinr, or 0 to leave it out");
+    reject(
+        options.weights.empty() ? "outage" : "weights",
+        " has no meaning for min_power; give each user its own target_sinr, or 0 to leave it out");
   }
   check_targets(target_sinr, request.budget.size(), targets_);
   const double accuracy = accuracy_for(30.0 * least_power_precision(options.tol));
@@ -172,10 +176,12 @@ void Engine::min_power(const Request& request, Span<double> target_sinr, Solutio
   require_served(select_served({}));
   select_served(targets_);
   start_report(solution, targets_);
-  const bool some_unheard = std::count(solution.falls_short.begin(), solution.falls_short.end(), 1) > 0;
+  const bool some_unheard =
+      std::count(solution.falls_short.begin(), solution.falls_short.end(), 1) > 0;
 
   problem_.serve(served_);
-  Progress progress(problem_, options.max_iterations, options.history ? &solution.history : nullptr);
+  Progress progress(problem_, options.max_iterations,
+                    options.history ? &solution.history : nullptr);
   if (problem_.size() > 0) {
     if (automatic) {
       problem_.invert_channels();

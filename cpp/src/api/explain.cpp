@@ -64,7 +64,8 @@ Explanation explain(const Network& network, const Solution& solution, const Opti
     const size_t n = to_size(solution.association[k]);
     result.at_full_power[k] = detail::is_tight(problem.power()[i], problem.budget()[i]) ? 1 : 0;
     result.user_influence[k] = influence.of_user[i];
-    result.spectral_efficiency[k] = std::log1p(problem.power()[i] / problem.required()[i]) / std::log(2.0);
+    result.spectral_efficiency[k] =
+        std::log1p(problem.power()[i] / problem.required()[i]) / std::log(2.0);
     result.station_influence[n] += influence.of_user[i];
     ++result.load[n];
   }

@@ -166,8 +166,8 @@ struct Narrow {
       };
       Vec l[state_size];
       for (size_t entry = 0; entry < state_size; ++entry) {
-        l[entry] =
-            generate([&](size_t lane) { return covariances[(station(lane) * state_size) + entry]; });
+        l[entry] = generate(
+            [&](size_t lane) { return covariances[(station(lane) * state_size) + entry]; });
       }
       const Vec floor = generate([&](size_t lane) { return noise[station(lane)]; });
       Vec trace{};

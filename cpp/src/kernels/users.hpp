@@ -53,7 +53,8 @@ FAIRLINK_INLINE Vec log_ratio(Vec a, Vec b) {
   const Vec exponent = __builtin_bit_cast(Vec, biased) - (0x1p52 + bias);
   const Vec s = (a - near) / (a + near);
   const Vec z = s * s;
-  const Vec series = 2.0 + (z * ((2.0 / 3) + (z * ((2.0 / 5) + (z * ((2.0 / 7) + (z * (2.0 / 9))))))));
+  const Vec series =
+      2.0 + (z * ((2.0 / 3) + (z * ((2.0 / 5) + (z * ((2.0 / 7) + (z * (2.0 / 9))))))));
   return (exponent * 0.6931471805599453) + (s * series);
 }
 
@@ -199,6 +200,7 @@ FAIRLINK_INLINE Vec exp(Vec x) {
   });
 }
 
-constexpr UserKernels kernels{keep_strongest, required, ratios, balance, usage, scale, observe, mix};
+constexpr UserKernels kernels{keep_strongest, required, ratios,  balance,
+                              usage,          scale,    observe, mix};
 
 }  // namespace fairlink::kernels::FAIRLINK_ISA::users

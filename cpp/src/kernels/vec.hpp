@@ -124,7 +124,8 @@ FAIRLINK_INLINE Vec sum_each(Vec* values) {
   for (size_t width = lanes / 2; width > 0; width /= 2) {
     FAIRLINK_UNROLL
     for (size_t i = 0; i < width; ++i) {
-      values[i] = evens(values[2 * i], values[(2 * i) + 1]) + odds(values[2 * i], values[(2 * i) + 1]);
+      values[i] =
+          evens(values[2 * i], values[(2 * i) + 1]) + odds(values[2 * i], values[(2 * i) + 1]);
     }
   }
   return values[0];
@@ -174,7 +175,8 @@ FAIRLINK_INLINE void prefetch_ahead(const double* position) {
   constexpr std::uintptr_t distance = 4096;
   // Integer arithmetic, as the address may lie past the array.
   // NOLINTNEXTLINE(performance-no-int-to-ptr)
-  __builtin_prefetch(reinterpret_cast<void*>(reinterpret_cast<std::uintptr_t>(position) + distance));
+  __builtin_prefetch(
+      reinterpret_cast<void*>(reinterpret_cast<std::uintptr_t>(position) + distance));
 }
 
 }  // namespace fairlink::kernels::FAIRLINK_ISA

@@ -112,7 +112,8 @@ inline void covariance(const Row* rows, size_t count, const double* power, doubl
     const Sizes sizes(row);
     __builtin_memset(covariances, 0, wide_state_size(row.antennas) * sizeof(double));
     for (size_t first = 0; first < row.count; first += wide_panel_links) {
-      const size_t links = row.count - first < wide_panel_links ? row.count - first : wide_panel_links;
+      const size_t links =
+          row.count - first < wide_panel_links ? row.count - first : wide_panel_links;
       for (size_t l = 0; l < links; ++l) {
         const size_t slot = first + l;
         const size_t user = row.users != nullptr ? static_cast<size_t>(row.users[slot]) : slot;

@@ -29,8 +29,9 @@ std::string describe(const Topology& topology, size_t position) {
   if (topology.model != Model::channels) {
     const size_t n = station_at(topology.first_link, position);
     const size_t slot = position - topology.first_link[n];
-    return join(n, ", ",
-                topology.sparse ? to_size(topology.slot_users[topology.first_slot[n] + slot]) : slot);
+    return join(
+        n, ", ",
+        topology.sparse ? to_size(topology.slot_users[topology.first_slot[n] + slot]) : slot);
   }
   if (topology.sparse) {
     return join(position / 2 / topology.most_antennas, ", ", position / 2 % topology.most_antennas);
@@ -100,9 +101,10 @@ const double* Filler::stage(const Topology& topology, const double* input, size_
   part.staging.resize(topology.longest_row * topology.planes());
   double* out = part.staging.data();
   for (size_t slot = 0; slot < topology.row_length(n); ++slot, out += wanted) {
-    const double* link = topology.input_order.empty()
-                             ? input + topology.first_input[n] + (slot * given)
-                             : input + (topology.input_order[topology.first_link[n] + slot] * given);
+    const double* link =
+        topology.input_order.empty()
+            ? input + topology.first_input[n] + (slot * given)
+            : input + (topology.input_order[topology.first_link[n] + slot] * given);
     std::fill(std::copy_n(link, given, out), out + wanted, 0.0);
   }
   return part.staging.data();

@@ -95,7 +95,8 @@ void plan(Topology& topology) {
   plan_blocks(topology);
 }
 
-/// fill(n, users) writes row n's users; the padding repeats the last, to stay in the same cache line.
+/// fill(n, users) writes row n's users; the padding repeats the last, to stay in the same cache
+/// line.
 template <class Fill>
 void fill_slot_users(Topology& topology, int threads, const Fill& fill) {
   topology.sparse = true;
@@ -213,8 +214,9 @@ std::shared_ptr<const Topology> link_topology(Shape shape, Index antennas, Span<
     const auto user_of = [&](size_t i) { return users[i]; };
     Index* row_end = std::transform(begin, end, row, user_of);
     if (!std::is_sorted(row, row_end)) {
-      std::sort(begin, end,
-                [&](size_t a, size_t b) { return std::pair(users[a], a) < std::pair(users[b], b); });
+      std::sort(begin, end, [&](size_t a, size_t b) {
+        return std::pair(users[a], a) < std::pair(users[b], b);
+      });
       std::transform(begin, end, row, user_of);
     }
     if (std::adjacent_find(row, row_end) != row_end) {

@@ -20,7 +20,9 @@ size_t crowd_size(const Topology& topology) {
 class StationRows {
  public:
   StationRows(const FrozenLinks& links, size_t n, std::vector<Linearisation::Entry>& entries)
-      : links_(links), row_(links.data.reader(n)), noise_(links.data.topology->noise[n]),
+      : links_(links),
+        row_(links.data.reader(n)),
+        noise_(links.data.topology->noise[n]),
         entries_(entries) {
     for (size_t slot = 0; slot < row_.count(); ++slot) {
       if (received(slot) > 0.0) {
@@ -32,11 +34,12 @@ class StationRows {
   /// Moves all but the `kept` loudest links into a pool with this row number.
   void pool(size_t kept, Index pool_row) {
     pool_row_ = pool_row;
-    const auto quiet = listed_.begin() + static_cast<std::ptrdiff_t>(std::min(kept, listed_.size() - 1));
+    const auto quiet =
+        listed_.begin() + static_cast<std::ptrdiff_t>(std::min(kept, listed_.size() - 1));
     std::nth_element(listed_.begin(), quiet, listed_.end(),
                      [&](size_t a, size_t b) { return received(a) > received(b); });
-    const double total = std::accumulate(quiet, listed_.end(), 0.0,
-                                         [&](double sum, size_t slot) { return sum + received(slot); });
+    const double total = std::accumulate(
+        quiet, listed_.end(), 0.0, [&](double sum, size_t slot) { return sum + received(slot); });
     for (auto slot = quiet; slot != listed_.end(); ++slot) {
       entries_.push_back({pool_row, to_index(row_.user(*slot)), received(*slot) / total});
     }
@@ -125,8 +128,9 @@ Linearisation linearise(const FrozenLinks& links, ReceiverOf receiver_of, Execut
       }
     }
   });
-  result.entries.reserve(std::accumulate(parts.begin(), parts.end(), size_t{0},
-                                         [](size_t sum, const auto& part) { return sum + part.size(); }));
+  result.entries.reserve(
+      std::accumulate(parts.begin(), parts.end(), size_t{0},
+                      [](size_t sum, const auto& part) { return sum + part.size(); }));
   for (auto& part : parts) {
     result.entries.insert(result.entries.end(), part.begin(), part.end());
     std::vector<Linearisation::Entry>().swap(part);

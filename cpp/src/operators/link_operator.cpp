@@ -14,12 +14,12 @@ namespace fairlink::detail {
 namespace {
 
 /// How far T may grow past its value at a survey before another is needed.
-TUNE(reach_factor, 3.0);
+TUNE(reach_factor, 8.0);
 /// Before T is known, links are shortlisted if they give at least this SINR.
-TUNE(first_sinr, 0.1);
+TUNE(first_sinr, 0.01);
 /// A link is near if it brings this share of its station's power, in its own direction.
-TUNE(near_share_gains, 2e-4);
-TUNE(near_share_narrow, 2e-3);
+TUNE(near_share_gains, 1.5e-5);
+TUNE(near_share_narrow, 1.5e-4);
 /// The spread of power changes at which the near links are chosen again.
 TUNE(near_field_drift, 8.0);
 TUNE(near_field_row, 400);
@@ -122,15 +122,18 @@ void LinkOperator::sweep_near_field() {
     survey(false);
     return;
   }
-  executor_->run(topology_->block_count(), 4 * near_field_.size(), [&](size_t block, size_t worker) {
-    const size_t first = topology_->blocks[block];
-    const size_t end = topology_->blocks[block + 1];
-    Scratch& scratch = scratch_[worker];
-    near_field_.add_frozen(first, end, scale,
-                           stations_.accumulate(near_field_.rows(first), first, end, power_, scratch));
-    block_errors_[block] = stations_.factor(first, end, power_, scratch);
-    stations_.quality(shortlist_.block(block).picks(), shortlist_.block(block).quality(), scratch);
-  });
+  executor_->run(topology_->block_count(), 4 * near_field_.size(),
+                 [&](size_t block, size_t worker) {
+                   const size_t first = topology_->blocks[block];
+                   const size_t end = topology_->blocks[block + 1];
+                   Scratch& scratch = scratch_[worker];
+                   near_field_.add_frozen(
+                       first, end, scale,
+                       stations_.accumulate(near_field_.rows(first), first, end, power_, scratch));
+                   block_errors_[block] = stations_.factor(first, end, power_, scratch);
+                   stations_.quality(shortlist_.block(block).picks(),
+                                     shortlist_.block(block).quality(), scratch);
+                 });
   used_whole_rows_ = false;
   finish_sweep();
 }
@@ -185,7 +188,8 @@ void LinkOperator::survey(bool factors_are_current) {
   executor_->run(topology_->block_count(), topology_->work(), [&](size_t block, size_t worker) {
     survey_block(block, factors_are_current, scratch_[worker]);
   });
-  COUNT("survey", shortlist_.size(), uses_near_field_ ? near_field_.size() / topology_->planes() : 0);
+  COUNT("survey", shortlist_.size(),
+        uses_near_field_ ? near_field_.size() / topology_->planes() : 0);
   if (uses_near_field_) {
     frozen_power_.assign(power_, power_ + topology_->users);
     uses_near_field_ = 2 * near_field_.size() < topology_->first_value.back();

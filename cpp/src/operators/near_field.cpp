@@ -10,8 +10,8 @@ void NearField::configure(const Topology& topology, bool roomy) {
   rows_.resize(topology.stations);
   frozen_.resize(topology.first_state.back());
   for (size_t index = 0; index < topology.block_count(); ++index) {
-    const size_t all =
-        topology.first_slot[topology.blocks[index + 1]] - topology.first_slot[topology.blocks[index]];
+    const size_t all = topology.first_slot[topology.blocks[index + 1]] -
+                       topology.first_slot[topology.blocks[index]];
     Block& block = blocks_[index];
     // Never empty, as a null pointer marks a dense row.
     block.users.resize(std::max(block.users.size(), tile + (roomy ? all : padded(all / 32))));
@@ -21,7 +21,8 @@ void NearField::configure(const Topology& topology, bool roomy) {
 
 void NearField::clear(size_t block) { blocks_[block].slots = 0; }
 
-void NearField::add(size_t block, size_t n, const RowReader& row, const Index* slots, size_t count) {
+void NearField::add(size_t block, size_t n, const RowReader& row, const Index* slots,
+                    size_t count) {
   Block& copy = blocks_[block];
   const size_t planes = topology_->planes();
   if (copy.slots + padded(count) > copy.users.size()) {

@@ -14,8 +14,10 @@ void Stations::configure(const NetworkData& data, const kernels::Table& table, d
   topology_ = data.topology.get();
   kernels_ = &topology_->kernels_in(table);
   accuracy_ = accuracy;
-  // Rounding errors add up like a random walk; the constants leave a wide margin over measured ones.
-  summation_error_ = epsilon * (4.0 + (0.25 * std::sqrt(static_cast<double>(topology_->longest_row))));
+  // Rounding errors add up like a random walk; the constants leave a wide margin over measured
+  // ones.
+  summation_error_ =
+      epsilon * (4.0 + (0.25 * std::sqrt(static_cast<double>(topology_->longest_row))));
   factors_.resize(topology_->first_state.back());
   covariances_.resize(topology_->layout == Layout::wide ? 0 : factors_.size());
   errors_.resize(topology_->stations);
@@ -45,8 +47,9 @@ double Stations::factor(size_t first, size_t end, const double* power, Scratch& 
   const size_t state = topology_->first_state[first];
   const double good_enough = accuracy_ / summation_error_;
   kernels_->factor(&data_->rows[first], end - first,
-                   layout == Layout::wide ? nullptr : &covariances_[state], &topology_->noise[first],
-                   good_enough, &factors_[state], &errors_[first], scratch.matrix.data());
+                   layout == Layout::wide ? nullptr : &covariances_[state],
+                   &topology_->noise[first], good_enough, &factors_[state], &errors_[first],
+                   scratch.matrix.data());
   double worst = 0.0;
   for (size_t n = first; n < end; ++n) {
     double amplification = errors_[n];

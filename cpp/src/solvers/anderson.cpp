@@ -23,14 +23,16 @@ void Anderson::start(Problem& problem) {
   const auto slots = static_cast<size_t>(depth);
   latest_.resize(2 * stride);
   changes_.resize(2 * slots * stride);
-  mixing_ = {latest_.data(), &latest_[stride], changes_.data(), &changes_[slots * stride], stride, 0};
+  mixing_ = {
+      latest_.data(), &latest_[stride], changes_.data(), &changes_[slots * stride], stride, 0};
   recorded_ = 0;
   has_point_ = false;
 }
 
 kernels::Mixing Anderson::from(size_t first) const {
-  return {mixing_.target + first, mixing_.residual + first, mixing_.target_changes + first,
-          mixing_.residual_changes + first, mixing_.stride, mixing_.depth};
+  return {
+      mixing_.target + first,           mixing_.residual + first, mixing_.target_changes + first,
+      mixing_.residual_changes + first, mixing_.stride,           mixing_.depth};
 }
 
 void Anderson::take(double factor, bool is_step) {
@@ -78,7 +80,8 @@ Anderson::Coefficients Anderson::least_squares() const {
     }
   }
   for (size_t k = 0; k < size; ++k) {
-    inverse[k] = upper[k][k] > (ridge * gram_[slots[k]][slots[k]]) + 1e-60 ? 1.0 / upper[k][k] : 0.0;
+    inverse[k] =
+        upper[k][k] > (ridge * gram_[slots[k]][slots[k]]) + 1e-60 ? 1.0 / upper[k][k] : 0.0;
     for (size_t i = k + 1; i < size; ++i) {
       const double multiple = upper[k][i] * inverse[k];
       right[i] -= multiple * right[k];

@@ -35,9 +35,9 @@ bool BalanceGoal::recall() {
   return true;
 }
 
-// One step of Noda's inverse iteration on the frozen problem. With the least SINR / weight so far as
-// the target, `least` are the powers that meet it, and `rise` lifts every user's SINR from there.
-// Adding as much of it as the budgets allow raises the value, quadratically near the end.
+// One step of Noda's inverse iteration on the frozen problem. With the least SINR / weight so far
+// as the target, `least` are the powers that meet it, and `rise` lifts every user's SINR from
+// there. Adding as much of it as the budgets allow raises the value, quadratically near the end.
 void BalanceGoal::newton_step() {
   FrozenSystem system(problem_, problem_.reading().low);
   const std::vector<double> least = system.meet_target();

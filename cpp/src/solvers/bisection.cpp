@@ -38,7 +38,8 @@ class Bisection {
       const double slack = std::pow(high / low, 0.125);
       limit = run_trial(level, slack);
       low = std::max({low, proven_.low, feasible_ ? level : 0.0});
-      high = std::min({high, proven_.high, feasible_ ? infinity : level * (step_tol_ ? 1.0 : slack)});
+      high =
+          std::min({high, proven_.high, feasible_ ? infinity : level * (step_tol_ ? 1.0 : slack)});
     }
     problem_.set_power(best_.data());
     problem_.estimate();
@@ -77,7 +78,8 @@ class Bisection {
       evaluate();
       const Reading& now = problem_.reading();
       const bool fits = usage_.of_total <= 1.0;
-      if (step_tol_ ? settled : (fits && now.low >= level) || now.high <= level * slack || settled) {
+      if (step_tol_ ? settled
+                    : (fits && now.low >= level) || now.high <= level * slack || settled) {
         feasible_ = fits && (now.low >= level || usage_.of_budget < 1.0);
         return conclude_trial();
       }

@@ -11,8 +11,8 @@ namespace fairlink::detail {
 
 /// The linear problem that is left when stations and receivers are frozen at the current powers.
 ///
-/// With G the interference shares and d_k = SINR_k / (level * weight_k), multiplying the powers by x
-/// gives every user that level where (diag(d) - G) x = the noise shares. Vectors hold the served
+/// With G the interference shares and d_k = SINR_k / (level * weight_k), multiplying the powers by
+/// x gives every user that level where (diag(d) - G) x = the noise shares. Vectors hold the served
 /// users.
 class FrozenSystem {
  public:

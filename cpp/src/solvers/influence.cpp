@@ -33,7 +33,8 @@ bool normalise_sum(std::vector<double>& values) {
 }  // namespace
 
 // In logarithms, the balance equations are dp = d(value) + d(weight) + G dp, and the binding budget
-// is e . dp = d(budget). The solution of (I - G)^T l = e eliminates dp; it is the left Perron vector.
+// is e . dp = d(budget). The solution of (I - G)^T l = e eliminates dp; it is the left Perron
+// vector.
 Influence influence(Problem& problem) {
   constexpr double balanced = 1.02;
   const Reading now = problem.reading();

@@ -10,7 +10,7 @@ namespace fairlink::detail {
 namespace {
 
 /// Estimates are checked exactly each time their width has shrunk by this factor.
-TUNE(check_factor, 0.01);
+TUNE(check_factor, 0.02);
 /// Mixing starts over when the width grows by this factor from its least.
 TUNE(setback, 4.0);
 TUNE(patience_scale, 1.0);

@@ -6,8 +6,8 @@
 #include "solvers/goal.hpp"
 #include "solvers/progress.hpp"
 
-// Ways to a goal from the problem's current powers. Each returns Status::optimal once it is reached,
-// and leaves the problem with an exact reading: of the safest powers, if it gave up.
+// Ways to a goal from the problem's current powers. Each returns Status::optimal once it is
+// reached, and leaves the problem with an exact reading: of the safest powers, if it gave up.
 namespace fairlink::detail {
 
 /// The paper's iterations, as printed. `step_tol` replaces the goal's own stop rule, and `previous`

@@ -58,7 +58,8 @@ Status least_power(Problem& problem, Progress& progress, double tol, bool accele
 
   status = verdict(problem, tol, status == Status::optimal ? Status::stalled : status);
   for (size_t i = 0; status != Status::optimal && i < problem.size(); ++i) {
-    const bool held = over_total || problem.weight()[i] * problem.required()[i] > problem.budget()[i];
+    const bool held =
+        over_total || problem.weight()[i] * problem.required()[i] > problem.budget()[i];
     const bool is_short = status == Status::infeasible ? held : problem.ratio(i) < 1.0 - tol;
     falls_short[problem.user(i)] = is_short ? 1 : 0;
   }

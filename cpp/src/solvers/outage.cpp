@@ -135,16 +135,18 @@ class OutageSearch {
         for (size_t i = first; i < first + count; ++i) {
           const double budget = problem_.budget()[i];
           need[i] = level * problem_.weight()[i] * problem_.required()[i] / budget;
-          const double share = need[i] <= 1.0 ? need[i] : std::max(std::pow(need[i], -backoff), 1e-6);
+          const double share =
+              need[i] <= 1.0 ? need[i] : std::max(std::pow(need[i], -backoff), 1e-6);
           power[i] = std::sqrt(power[i]) * std::sqrt(share * budget);
         }
       });
     }
-    return static_cast<size_t>(std::count_if(need.begin(), need.end(), [](double x) { return x > 1.0; }));
+    return static_cast<size_t>(
+        std::count_if(need.begin(), need.end(), [](double x) { return x > 1.0; }));
   }
 
-  /// Finds the level at which about `count_` users back off. Unlike the greedy search, its cost does
-  /// not grow with the count.
+  /// Finds the level at which about `count_` users back off. Unlike the greedy search, its cost
+  /// does not grow with the count.
   void drop_those_that_back_off() {
     serve_all_but({});
     problem_.invert_channels();

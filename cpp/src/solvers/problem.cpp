@@ -91,7 +91,8 @@ void Problem::scale(double factor) {
 
 void Problem::demand(double factor, double* out) {
   executor_->for_slices(size(), [&](size_t first, size_t count) {
-    kernels_->scale(&required_[first], &weight_[first], factor, &budget_[first], count, out + first);
+    kernels_->scale(&required_[first], &weight_[first], factor, &budget_[first], count,
+                    out + first);
   });
 }
 

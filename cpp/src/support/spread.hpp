@@ -9,7 +9,8 @@
 namespace fairlink::detail {
 
 inline void merge_spread(kernels::Spread& total, const kernels::Spread& part) {
-  total = {std::min(total.least, part.least), std::max(total.most, part.most), total.sum + part.sum};
+  total = {std::min(total.least, part.least), std::max(total.most, part.most),
+           total.sum + part.sum};
 }
 
 /// Of a / b over `size` users; `parts` is workspace.

@@ -1,0 +1,141 @@
+"""A solver that is set up once and solves again each slot."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fairlink import _arrays, _core, _options
+from fairlink._arrays import Floats
+from fairlink._warnings import warn_if_needed
+from fairlink.network import Network, flatten_channels
+from fairlink.solution import Solution
+
+if TYPE_CHECKING:
+    from scipy.sparse import sparray, spmatrix
+    from typing_extensions import Unpack
+
+
+class Solver:
+    """For a simulator's loop: each solve starts from the last one's powers and reuses its memory.
+
+    The options are those of `max_min`, with the methods of the C++ core: "auto", "nfp" and "bs-fp"
+    for `max_min`, "auto" and "fp" for `min_power`. Use one Solver from one thread at a time. An
+    update that fails leaves the channels as they were.
+
+    >>> solver = Solver(Network.from_gains([[1.0, 0.1], [0.1, 1.0]], noise=1.0, budget=10.0))
+    >>> round(solver.max_min().min_sinr, 4)
+    5.0
+    >>> solver.update_gains([[2.0, 0.1], [0.1, 2.0]])
+    >>> round(solver.max_min().min_sinr, 4)
+    10.0
+    """
+
+    def __init__(self, network: Network, **options: Unpack[_options.MaxMinOptions]) -> None:
+        _options.require_method(options.get("method", "auto"), ("auto", "nfp", "bs-fp", "fp"))
+        converted = _options.convert(network, **options)
+        self._core = _core.Solver(network._core, converted)
+        self._network = network
+        self._links = network.links if network.model != "channels" else None
+        self._has_allowed = options.get("allowed") is not None
+        self._lock = threading.Lock()
+
+    def update(self, network: Network) -> None:
+        """Switch to any other network. The warm start is kept if the number of users is."""
+        _options.require_network(network)
+        if self._has_allowed and network.shape != self._network.shape:
+            raise ValueError(
+                f"network has shape {network.shape}, but allowed has {self._network.shape}"
+            )
+        with self._exclusive():
+            self._core.update(network._core)
+            self._network = network
+            self._links = network.links if network.model != "channels" else None
+
+    def update_gains(self, gains: ArrayLike | sparray | spmatrix) -> None:
+        """New (N, K) gains; for a sparse network, a sparse array with the same links."""
+        with self._exclusive("gains"):
+            self._core.update_gains(self._same_links("gains", gains))
+
+    def update_coupling(
+        self, signal: ArrayLike, interference: ArrayLike | sparray | spmatrix
+    ) -> None:
+        """New terms, as for `Network.from_coupling`; sparse ones must have the same links."""
+        with self._exclusive("coupling"):
+            values = self._same_links("interference", interference)
+            self._core.update_coupling(_arrays.vector("signal", signal), values)
+
+    def update_channels(self, channels: ArrayLike | Sequence[ArrayLike]) -> None:
+        """New amplitudes, shaped and ordered as for `from_channels` or `from_links`."""
+        with self._exclusive("channels"):
+            network = self._network
+            if network.is_sparse:
+                values = _arrays.complexes("channels", channels)
+                _require_shape("channels", values.shape, (network.num_links, network.antennas[0]))
+            else:
+                shape, antennas, values = flatten_channels(channels)
+                _require_shape("channels", shape, network.shape)
+                if (antennas != network.antennas).any():
+                    raise ValueError(
+                        "channels has other antenna counts than the network; use update"
+                    )
+            self._core.update_channels(values)
+
+    def reset(self) -> None:
+        """Forget the warm start."""
+        with self._exclusive():
+            self._core.reset()
+
+    def max_min(self) -> Solution:
+        """As `fairlink.max_min`, on the latest channels."""
+        with self._exclusive():
+            solution = Solution(*self._core.max_min())
+        warn_if_needed(self._network, solution)
+        return solution
+
+    def min_power(self, target_sinr: ArrayLike) -> Solution:
+        """As `fairlink.min_power`, on the latest channels."""
+        targets = _arrays.per_item("target_sinr", target_sinr, self._network.num_users, "user")
+        with self._exclusive():
+            solution = Solution(*self._core.min_power(targets))
+        warn_if_needed(self._network, solution)
+        return solution
+
+    @contextmanager
+    def _exclusive(self, model: str | None = None) -> Iterator[None]:
+        # The core runs without the GIL, so a second caller would corrupt its memory.
+        if not self._lock.acquire(blocking=False):
+            raise RuntimeError("this Solver is busy; give each thread a Solver of its own")
+        try:
+            if model not in (None, self._network.model):
+                raise ValueError(
+                    f"update_{model} does not fit this network; use update_{self._network.model}"
+                )
+            yield
+        finally:
+            self._lock.release()
+
+    def _same_links(self, name: str, matrix: Any) -> Floats:
+        if self._links is None:
+            dense = _arrays.reals(name, matrix)
+            _require_shape(name, dense.shape, self._network.shape)
+            return dense
+        if not _arrays.is_sparse(matrix):
+            raise TypeError(f"{name} must be a scipy.sparse array, as the network is sparse")
+        _require_shape(name, matrix.shape, self._network.shape)
+        starts, users, values = _arrays.sparse_rows(name, matrix)
+        stations = np.repeat(np.arange(matrix.shape[0]), np.diff(starts))
+        if not all(map(np.array_equal, (stations, users), self._links)):
+            raise ValueError(f"{name} has other links than the network; use update")
+        return _arrays.reals(name, values)
+
+
+def _require_shape(name: str, shape: tuple[int, ...], expected: tuple[int, ...]) -> None:
+    if shape != expected:
+        wanted = tuple(map(int, expected))
+        raise ValueError(f"{name} has shape {shape}; expected {wanted}, as the network has")

@@ -1,0 +1,156 @@
+"""Solves seeded random networks of every model with random options, and recomputes each claim.
+
+    python tests/soak.py --networks 100000
+
+Exits with 1 after a crash, a hang or a false claim, and names the seed.
+"""
+
+import argparse
+import faulthandler
+import os
+import sys
+import traceback
+import warnings
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import networks
+import numpy as np
+import scipy.sparse
+from networks import decades
+from reference import Arrays, check_solution, eligible
+
+import fairlink as fl
+
+SECONDS_THAT_COUNT_AS_A_HANG = 120
+PLAIN_ITERATIONS = 3000
+
+
+def draw_network(rng):
+    model = rng.choice(["gains", "channels", "coupling"], p=[0.45, 0.4, 0.15])
+    # The largest are past the size up to which the safeguard factors a dense matrix.
+    is_large = model != "channels" and rng.random() < 0.005
+    size = rng.integers(410, 500) if is_large else rng.integers(1, rng.choice([5, 12, 25]))
+    gains = networks.GAIN_KINDS[rng.choice(list(networks.GAIN_KINDS))](rng, size)
+    stations, users = gains.shape
+    unit, power_unit = decades(rng, -20, 6), decades(rng, -3, 3)
+    snr = decades(rng, -10, 12) if rng.random() < 0.5 else decades(rng, 4, 12)
+    budget = snr * power_unit * (decades(rng, -2, 0, users) if rng.random() < 0.5 else 1)
+    receivers = users if model == "coupling" else stations
+    noise = unit * power_unit * (decades(rng, 0, 2, receivers) if rng.random() < 0.5 else 1)
+    if model == "gains":
+        return Arrays(noise, budget, gains=unit * gains)
+    if model == "coupling":
+        interference = unit * gains[gains.argmax(axis=0)]
+        signal = interference.diagonal().copy()
+        np.fill_diagonal(interference, signal * decades(rng, -6, -1) * rng.integers(2))
+        return Arrays(noise, budget, gains=interference, signal=signal)
+    counts = rng.integers(1, rng.choice([5, 9, 14]), stations if rng.random() < 0.25 else None)
+    channels = networks.with_antennas(rng, unit * gains, counts, parallel=rng.random() < 0.3)
+    if rng.random() < 0.1:
+        channels = [np.vstack([block[:-1], block[:1]]) for block in channels]
+    return Arrays(noise, budget, channels=channels)
+
+
+def draw_options(rng, arrays):
+    stations, users = arrays.strengths.shape
+    options = {"tol": rng.choice([1e-6, 1e-3, 1e-7], p=[0.8, 0.1, 0.1])}
+    if arrays.signal is None:
+        if rng.random() < 0.25:
+            allowed = rng.random((stations, users)) < 0.7
+            allowed[np.unravel_index(arrays.strengths.argmax(), allowed.shape)] = True
+            options["allowed"] = scipy.sparse.csr_array(allowed) if rng.random() < 0.5 else allowed
+        if rng.random() < 0.25:
+            mask = eligible(arrays, allowed=options.get("allowed"))
+            chosen = np.where(mask.any(axis=0), (mask * rng.random(mask.shape)).argmax(axis=0), -1)
+            # Between SNRs that differ by rounding alone, either station is the strongest.
+            tied = arrays.channels is not None and len(np.unique(arrays.strengths.astype("f"))) < 9
+            options["association"] = chosen if tied or rng.random() < 0.5 else "strongest"
+    if rng.random() < 0.25:
+        options["weights"] = decades(rng, -2, 2, users)
+    if rng.random() < 0.25:
+        options["total_power"] = arrays.budget.sum() * decades(rng, -3, 0)
+    if rng.random() < 0.15:
+        options["initial_power"] = arrays.budget * decades(rng, -8, 0, users)
+    if rng.random() < 0.1:
+        options["outage"] = rng.uniform(0, 0.3 if users < 100 else 0.01)
+    return options
+
+
+def run_one(seed):
+    """Returns the problem, the method and the status. Raises on a false claim."""
+    rng = np.random.default_rng(seed)
+    arrays = draw_network(rng)
+    options = draw_options(rng, arrays)
+    network = arrays.network(sparse=rng.random() < 0.3)
+    best = fl.max_min(network, **options)
+    check_solution(arrays, best, **options)
+    outcomes = [("max_min", "auto", best.status)]
+
+    options.pop("outage", None)
+    choice = rng.random()
+    if choice < 0.15 and (best.served | best.unheard).all():
+        method = rng.choice(["nfp", "bs-fp"])
+        other = fl.max_min(network, method=method, max_iterations=PLAIN_ITERATIONS, **options)
+        check_solution(arrays, other, **options)
+        assert other.value <= best.upper_bound * (1 + 1e-8)
+        assert best.value <= other.upper_bound * (1 + 1e-8)
+        outcomes.append(("max_min", str(method), other.status))
+    elif choice > 0.65:
+        margin = 1 + rng.choice([-1, 1]) * decades(rng, -5, -0.3)
+        wanted = best.served | (best.unheard & (rng.random() < 0.1))
+        target = best.value * margin * options.pop("weights", 1.0) * wanted
+        limit = {"method": "fp", "max_iterations": PLAIN_ITERATIONS} if choice > 0.92 else {}
+        least = fl.min_power(network, target, **limit, **options)
+        check_solution(arrays, least, target=target, **options)
+        assert least.status != "infeasible" or margin > 1 or (wanted & best.unheard).any()
+        outcomes.append(("min_power", least.method, least.status))
+    return outcomes
+
+
+def run_many(seeds):
+    counts = Counter()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", fl.UnheardUsersWarning)
+        warnings.simplefilter("ignore", fl.NotOptimalWarning)
+        for seed in seeds:
+            try:
+                outcomes = run_one(seed)
+            except Exception:
+                print(f"seed {seed} failed:\n{traceback.format_exc()}", file=sys.stderr)
+                outcomes = [("any", "any", "FAILED")]
+            for problem, method, status in outcomes:
+                if method == "auto" and status not in ("optimal", "infeasible"):
+                    print(f"seed {seed}: {problem} is {status}", file=sys.stderr)
+            counts.update(outcomes)
+    return counts
+
+
+def _run_watched(seeds):
+    faulthandler.enable()
+    faulthandler.dump_traceback_later(SECONDS_THAT_COUNT_AS_A_HANG, exit=True)
+    counts = run_many(seeds)
+    faulthandler.cancel_dump_traceback_later()
+    return counts
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--networks", type=int, default=100_000)
+    parser.add_argument("--first-seed", type=int, default=0)
+    arguments = parser.parse_args()
+    seeds = range(arguments.first_seed, arguments.first_seed + arguments.networks)
+    with ProcessPoolExecutor() as pool:
+        batches = [seeds[first : first + 100] for first in range(0, len(seeds), 100)]
+        counts = sum(pool.map(_run_watched, batches), Counter())
+    for (problem, method, status), count in sorted(counts.items()):
+        print(f"{problem:<10} {method:<6} {status:<16} {count:>7}")
+    failures = counts["any", "any", "FAILED"]
+    print(f"{len(seeds) - failures} passed, {failures} failed")
+    return 1 if failures else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
