@@ -135,6 +135,7 @@ def test_names_follow_the_layout(read):
         (BARE + "1.5,0.2", "line 3.*2 cells"),
         (NAMED.replace("Étoile,1.5,0.25,0.125", "Étoile,,,"), "line 2"),
         ("id,a,b,note\nA,1.5,0.5,fine\nB,0.5,2.5,fine", "'note' holds text"),
+        ("a,b,c\n,1.5,0.5\n,0.5,2.5", "line 2, column 1 is empty"),
         (NAMED + NAMED, "line 4"),
         (NAMED + "Total,1,2,3", "'Total' does not look like gains"),
         ("station,user,gain\n0,0,0.5\n0,1,0.25", "pivot"),

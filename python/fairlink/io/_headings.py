@@ -83,7 +83,7 @@ def starts_with_names(header: Sequence[str] | None, body: Sequence[Row], *, wary
     column, width = [row.cells[0] for row in body], len(body[0].cells)
     if width == 1:
         return False
-    if not any(map(is_value, column)):
+    if any(column) and not any(map(is_value, column)):
         return True
     if header is not None and (len(header) < width or _HEADING.fullmatch(header[0])):
         return True

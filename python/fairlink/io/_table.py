@@ -43,6 +43,7 @@ def open_table(data: bytes, header: str | None, *, in_db: bool, wary: bool) -> S
     values = to_numbers(cells, first_column=1 + has_names)
     mark = decimal_mark(cells, delimiter, in_db=in_db)
     row_names = [row.cells[0] for row in body] if has_names else None
+    row_names = row_names if any(row_names or ()) else None
     column_names = heading[-values.shape[1] :] if heading else None
     if column_names and len(column_names) != values.shape[1]:
         raise ValueError(f"the header has {len(column_names)} names for {values.shape[1]} columns")
