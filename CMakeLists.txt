@@ -12,3 +12,8 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYP
 endif()
 
 add_subdirectory(cpp)
+
+if(FAIRLINK_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests/cpp)
+endif()

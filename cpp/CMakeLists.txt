@@ -1,5 +1,7 @@
-# The suffix finds the copy that the Python package cmeel-eigen brings.
-find_package(Eigen3 3.4 REQUIRED NO_MODULE PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
+if(NOT TARGET Eigen3::Eigen)
+  # The suffix finds the copy that the Python package cmeel-eigen brings.
+  find_package(Eigen3 3.4 REQUIRED NO_MODULE PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
+endif()
 find_package(Threads REQUIRED)
 
 function(fairlink_configure_target target)
@@ -10,6 +12,11 @@ function(fairlink_configure_target target)
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON
                         CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
 endfunction()
+
+if(FAIRLINK_BUILD_PYTHON)
+  # The extension calls hidden functions, and a wheel has no place for a second library.
+  set(BUILD_SHARED_LIBS OFF)
+endif()
 
 add_library(fairlink
   src/api/baseline_support.cpp
@@ -54,6 +61,9 @@ target_compile_definitions(fairlink PRIVATE Eigen=fairlink_eigen EIGEN_DONT_PARA
                            FAIRLINK_VERSION="${PROJECT_VERSION}")
 if(BUILD_SHARED_LIBS)
   target_compile_definitions(fairlink PUBLIC FAIRLINK_SHARED)
+  # Before 1.0, a minor release may change the layout of the public structs.
+  set_target_properties(fairlink PROPERTIES VERSION ${PROJECT_VERSION}
+                        SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 endif()
 
 function(fairlink_add_kernels isa)
@@ -81,4 +91,8 @@ if(FAIRLINK_BUILD_PYTHON)
   fairlink_configure_target(_core)
   target_link_libraries(_core PRIVATE fairlink::fairlink)
   install(TARGETS _core LIBRARY DESTINATION fairlink)
+endif()
+
+if(FAIRLINK_INSTALL)
+  include(cmake/install.cmake)
 endif()

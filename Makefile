@@ -1,0 +1,119 @@
+# docs/development.md describes each target.
+
+PYTHON ?= python3
+VENV ?= .venv
+# `make bench` fails if a benchmark's least time is this much above the last saved run's.
+BENCH_TOLERANCE ?= 25%
+# CI turns this on. A user's newer compiler may warn of more, and should still build.
+WERROR ?= OFF
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+
+BIN := $(abspath $(VENV))/bin
+export PATH := $(BIN):$(PATH)
+export CMAKE_CXX_COMPILER_LAUNCHER ?= $(shell command -v ccache)
+export CMAKE_BUILD_PARALLEL_LEVEL := $(JOBS)
+
+PIP := $(BIN)/python -m pip install --quiet
+EDITABLE := $(PIP) --no-build-isolation -Cbuild-dir=build/python \
+	-Ccmake.define.FAIRLINK_WARNINGS_AS_ERRORS=$(WERROR) --editable
+CONFIGURE := $(BIN)/cmake -G Ninja --log-level=WARNING -S . -DFAIRLINK_WARNINGS_AS_ERRORS=$(WERROR)
+SANITIZED := -O1 -g1 -fno-omit-frame-pointer -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
+
+CORE := CMakeLists.txt cpp/CMakeLists.txt $(shell find cpp/bindings cpp/include cpp/src -type f)
+CPP_FILES := $(shell find cpp tests bench -name '*.[ch]pp')
+
+.PHONY: demo test lint lint-python lint-cpp soak ratios bench test-cpp test-asan test-tsan \
+	test-aarch64 test-kernel-symbols test-embedding test-packages release-check clean
+.DELETE_ON_ERROR:
+# The targets share one environment, and each already uses every core.
+.NOTPARALLEL:
+
+demo: $(VENV)/.fairlink
+	$(BIN)/fairlink demo
+
+test: $(VENV)/.test
+	$(BIN)/pytest
+	$(BIN)/pytest --doctest-modules python/fairlink
+	$(BIN)/pytest bench --tiny --benchmark-disable
+
+lint: lint-python lint-cpp
+
+lint-python: $(VENV)/.test $(VENV)/.group-lint
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+lint-cpp: $(VENV)/.group-build $(VENV)/.group-lint
+	@$(BIN)/clang-format --dry-run -Werror $(CPP_FILES)
+	$(CONFIGURE) -B build/tidy -DCMAKE_EXPORT_COMPILE_COMMANDS=ON -DFAIRLINK_BUILD_PYTHON=ON \
+		-DPython_EXECUTABLE=$(BIN)/python \
+		-DCMAKE_PREFIX_PATH="$$($(BIN)/python -c 'import site; print(site.getsitepackages()[0])')"
+	find cpp/bindings cpp/src cpp/examples -name '*.cpp' | xargs -n 1 -P $(JOBS) $(BIN)/clang-tidy \
+		-p build/tidy --quiet --warnings-as-errors='*' --header-filter='/cpp/(bindings|include|src)/'
+
+soak: $(VENV)/.test
+	$(BIN)/python tests/soak.py
+
+ratios: $(VENV)/.test
+	$(BIN)/python bench/ratios.py
+
+bench: $(VENV)/.test
+	$(BIN)/pytest bench --benchmark-autosave $(if $(wildcard .benchmarks/*/*.json), \
+		--benchmark-compare --benchmark-compare-fail=min:$(BENCH_TOLERANCE))
+
+# Arguments: the directory under build/, options for cmake, options for ctest.
+define cpp_tests
+$(CONFIGURE) -B build/$(1) -DFAIRLINK_BUILD_TESTS=ON $(2)
+$(BIN)/cmake --build build/$(1)
+$(BIN)/ctest --test-dir build/$(1) --output-on-failure --no-tests=error -j $(JOBS) $(3)
+endef
+
+test-cpp: $(VENV)/.group-build
+	$(call cpp_tests,release)
+
+test-asan: SANITIZERS := address,undefined
+test-asan: $(VENV)/.group-build
+	$(call cpp_tests,asan,-DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None \
+		-DCMAKE_CXX_FLAGS="$(SANITIZED) -fsanitize=$(SANITIZERS)")
+
+# As a shared library, so that this build also shows that the whole API is exported.
+test-tsan: $(VENV)/.group-build
+	$(call cpp_tests,tsan,-DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None \
+		-DCMAKE_CXX_FLAGS="$(SANITIZED) -fsanitize=thread" -DBUILD_SHARED_LIBS=ON,-R threads)
+
+test-aarch64: $(VENV)/.group-build
+	$(call cpp_tests,aarch64,--toolchain $(abspath cpp/cmake/aarch64-linux-gnu.cmake))
+
+test-kernel-symbols: $(VENV)/.group-build
+	bash tests/cpp/kernel_symbols.sh
+
+test-embedding: $(VENV)/.fairlink test-cpp
+	bash tests/cpp/consumer/check.sh
+
+test-packages: $(VENV)/.group-release
+	bash tests/packages/check.sh
+
+release-check: test-packages test-aarch64
+
+clean:
+	rm -rf build dist wheelhouse
+
+$(VENV)/.pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 10))' || \
+		{ echo "fairlink needs Python 3.10 or later: make PYTHON=/path/to/python"; exit 1; }
+	$(PYTHON) -m venv $(VENV)
+	$(PIP) 'pip>=25.1'
+	@touch $@
+
+$(VENV)/.group-%: pyproject.toml $(VENV)/.pip
+	$(PIP) --group $*
+	@touch $@
+
+$(VENV)/.fairlink: $(VENV)/.group-build $(CORE)
+	@echo "Building the C++ core; the first time takes a few minutes."
+	$(EDITABLE) .
+	@touch $@
+
+$(VENV)/.test: pyproject.toml | $(VENV)/.fairlink
+	$(EDITABLE) '.[test]'
+	@touch $@
