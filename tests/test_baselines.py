@@ -86,12 +86,41 @@ def test_infeasible_comes_with_its_proof_and_the_short_users(program):
 
 
 @each_program
+@pytest.mark.parametrize("excess", [-1e-6, -5e-7, 0.0, 4e-7, 1e-6, 2e-6])
+def test_targets_at_the_edge_get_a_true_verdict(program, excess):
+    network = fl.Network.from_gains([[2.0]], noise=1.0, budget=3.0)
+    status = fl.min_power(network, 6 * (1 + excess), method=program).status
+    assert status != "infeasible" or excess > 0
+    assert status != "optimal" or excess <= 1e-6
+
+
+@each_program
 def test_a_total_budget_can_make_targets_infeasible(program):
     assert fl.min_power(PAIR, 1.0, method=program, total_power=2.23).status == "optimal"
     solution = fl.min_power(PAIR, 1.0, method=program, total_power=2.22)
     assert solution.status == "infeasible"
     assert solution.power.sum() == pytest.approx(2.22, rel=1e-12)
     assert solution.short.all()
+
+
+@each_program
+def test_a_poor_first_scale_does_not_end_a_solve(program):
+    rng = np.random.default_rng(0)
+    for _ in range(20):
+        network = fl.Network.from_gains(rng.lognormal(0, 7, (2, 8)), noise=1.0, budget=1e10)
+        target = 0.999 * fl.max_min(network).value
+        solution = fl.min_power(network, target, method=program)
+        assert fl.sinr(network, solution.power) == pytest.approx(target, rel=1e-6)
+
+
+@each_program
+def test_an_unreachable_tolerance_stalls_with_a_true_bracket(program):
+    case = next(case for case in HARD_CASES if case["name"] == "twin-towns")
+    network = hard_network(case) if program == "lp" else DROP
+    with pytest.warns(fl.NotOptimalWarning, match="stalled"):
+        solution = fl.max_min(network, method=f"bs-{program}", tol=1e-14)
+    assert solution.gap < 1e-7
+    assert solution.value == pytest.approx(fl.max_min(network, tol=1e-9).value, rel=1e-7)
 
 
 @each_program
@@ -181,7 +210,9 @@ def test_the_lp_refuses_antennas():
     ("method", "size"),
     [
         ("bs-lp", {"cells": 100, "users": 640}),
+        ("bs-lp", {"cells": 5000, "users": 30_000, "nearest": 8}),
         ("bs-sdp", {"antennas": 4}),
+        ("bs-sdp", {"cells": 500, "users": 3000, "nearest": 2}),
         ("bs-sdp", {"cells": 1, "users": 2, "antennas": 64}),
     ],
 )

@@ -50,8 +50,7 @@ def test_min_power_methods_agree_on_both_sides_of_the_optimum(program, snr_db, s
     for method in ("auto", "fp", program):
         below = fl.min_power(network, 0.999 * optimum, method=method)
         assert below.status == "optimal", method
-        # This near the optimum, an error of tol in the SINRs is up to 1000 tol in the powers.
-        assert below.power == pytest.approx(least, rel=1e-3, abs=0), method
+        assert below.power == pytest.approx(least, rel=1e-4, abs=0), method
         above = fl.min_power(network, 1.001 * optimum, method=method)
         assert above.status == "infeasible", method
         assert above.short.any(), method

@@ -20,6 +20,8 @@ _SETTINGS = {
     "presolve": "off",
     # The rows come scaled, so that a tolerance is a relative error of an SINR.
     "simplex_scale_strategy": 0,
+    # Dantzig pricing: steepest-edge weights cost more to set up than a warm start's few pivots.
+    "simplex_dual_edge_weight_strategy": 0,
     # The least values that HiGHS accepts.
     "primal_feasibility_tolerance": 1e-10,
     "small_matrix_value": 1e-12,
@@ -31,6 +33,7 @@ class LinearProgram(Program):
     """One row a link: `signal * p[k] / target[k] - interference @ p <= 1`."""
 
     amplitudes = False
+    most_links = 200_000
     most_coefficients = 10_000_000
 
     @staticmethod

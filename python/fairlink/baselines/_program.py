@@ -24,6 +24,7 @@ class Program(ABC):
 
     amplitudes: ClassVar[bool]
     """Whether its links carry amplitudes rather than power gains."""
+    most_links: ClassVar[int]
     most_coefficients: ClassVar[int]
 
     def __init__(self, network: Network, method: str, options: _core.Options, wanted: Flags):
@@ -84,6 +85,7 @@ class Program(ABC):
         return least
 
     def _check_size(self, antennas: Indices, users_heard: NDArray[np.intp]) -> None:
+        self._require_at_most(self.most_links, len(antennas), "links")
         size = int(self._coefficients(antennas.astype(float), users_heard).sum())
         self._require_at_most(self.most_coefficients, size, "coefficients")
 

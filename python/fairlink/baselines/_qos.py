@@ -11,6 +11,8 @@ from fairlink.network import Network
 from fairlink.solution import Solution, Status
 
 _ROUNDING = 1e-12
+_FULL = 1 - 1e-6
+"""The share of a budget that counts as all of it: interior-point solvers stop just inside."""
 
 
 def min_power(network: Network, targets: Floats, method: str, options: _core.Options) -> Solution:
@@ -57,23 +59,24 @@ def _search(run: Run, targets: Floats, tol: float) -> tuple[Floats, Status, Flag
     for _ in range(MOST_RETRIES + 2):
         if status := run.limit_reached():
             return best, status, None
-        eased = targets * (1 - easing)
-        solved = run.solve(eased, estimate)
+        solved = run.solve(targets * (1 - easing), estimate)
         power = best if solved is None else solved
         usage = program.usage(power)
-        power = program.filled(power) if usage > 1 - 1e-6 else power
+        used_up = usage > _FULL
         ratios = power / (targets * program.required(power))
+        if usage > 1 or (used_up and not _meets(ratios, tol)):
+            power = program.filled(power)
+            ratios = power / (targets * program.required(power))
         run.record(ratios.min(), ratios.max())
         if _meets(ratios, tol):
             return power, "optimal", None
         if solved is None:
             estimate = estimate * 1e-3
             continue
-        if usage > 1 - 1e-6 and _refutes(ratios):
-            return power, "infeasible", (solved >= program.cap * (1 - 1e-6)) | (usage > 1)
-        if usage > 1 - 1e-6:
-            overshoot = ratios.max() - (1 - easing)
-            easing = min(max(min(tol, 1e-6) / 2, 4 * overshoot, 10 * _ROUNDING), 1e-4)
+        if used_up and _refutes(ratios):
+            return power, "infeasible", (solved >= program.cap * _FULL) | (usage > 1)
+        error = ratios.max() - (1 - easing)
+        easing = min(max(min(tol, 1e-6) / 2, 4 * error, 10 * _ROUNDING), 1e-4) if used_up else 0.0
         if (miss := np.abs(np.log(ratios)).max()) < best_miss:
             best, best_miss = power, miss
         estimate = solved

@@ -38,6 +38,7 @@ class SemidefiniteProgram(Program):
     """
 
     amplitudes = True
+    most_links = 4_000
     most_coefficients = 5_000_000
 
     @staticmethod
@@ -65,16 +66,15 @@ class SemidefiniteProgram(Program):
             constant = np.full(len(batch.rows), self.cap.size)
             columns = np.column_stack((constant, batch.senders, links.user[batch.rows]))
             antennas = batch.signal.shape[1]
-            if antennas == 1:
-                rows = cp.Parameter(columns.shape)
-                picked = cp.reshape(unknowns[columns.ravel()], columns.shape, order="C")
-                constraints.append(cp.sum(cp.multiply(rows, picked), axis=1) >= 0)
-                self._parameters.append([rows])
-                continue
             blocks = [cp.Parameter((antennas**2, columns.shape[1])) for _ in batch.rows]
+            # One product a block: cvxpy compiles an elementwise one in quadratic memory.
             for block, used in zip(blocks, columns, strict=True):
-                real = _real_form(antennas) @ (block @ unknowns[used])
-                constraints.append(cp.PSD(cp.reshape(real, (2 * antennas,) * 2, order="F")))
+                packed = block @ unknowns[used]
+                if antennas == 1:
+                    constraints.append(packed >= 0)
+                else:
+                    real = cp.reshape(_real_form(antennas) @ packed, (2 * antennas,) * 2, order="F")
+                    constraints.append(cp.PSD(real))
             self._parameters.append(blocks)
         self._problem = cp.Problem(cp.Maximize(cp.sum(self._relative)), constraints)
 
@@ -87,8 +87,7 @@ class SemidefiniteProgram(Program):
             constant = _packed_outer(noise).sum(axis=2, keepdims=True)
             terms = np.concatenate((constant, _packed_outer(interference), -own), axis=2)
             terms /= np.maximum(np.abs(own).max(axis=1, keepdims=True), 1.0)
-            values = terms.reshape(len(parameters), *parameters[0].shape)
-            for parameter, value in zip(parameters, values, strict=True):
+            for parameter, value in zip(parameters, terms, strict=True):
                 parameter.value = value
 
     def _solve(self, targets: Floats, scale: Floats, seconds: float) -> Floats | None:

@@ -15,6 +15,7 @@ _REFERENCE_DISTANCE = 200.0
 _PATH_LOSS_EXPONENT = 3.7
 _SHADOWING_DB = 8.0
 _BLOCK_LINKS = 1 << 18
+_STRIP_HEIGHT = 2000.0
 
 
 @dataclass(frozen=True)
@@ -45,10 +46,15 @@ class Radio:
         gains = np.empty((len(users), nearest))
         heard_by = np.empty(gains.shape, dtype=np.int32)
         tree = cKDTree(stations)
+        # Asking for neighbouring users together keeps the tree in the cache.
+        by_place = np.lexsort((users[:, 0], users[:, 1] // _STRIP_HEIGHT))
         for rows in _blocks(*gains.shape):
-            distances, found = tree.query(users[rows], k=nearest)
-            heard_by[rows] = np.reshape(found, (-1, nearest))
-            gains[rows] = self._gains(np.reshape(distances, (-1, nearest)))
+            chosen = by_place[rows]
+            distances, found = tree.query(users[chosen], k=nearest)
+            heard_by[chosen] = np.reshape(found, (-1, nearest))
+            gains[chosen] = np.reshape(distances, (-1, nearest))
+        for rows in _blocks(*gains.shape):
+            gains[rows] = self._gains(distances=gains[rows])
         if self.antennas is None:
             # SciPy would widen every index to match 64-bit starts.
             index: type[np.integer] = np.int32 if gains.size < 2**31 else np.int64
