@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator
 from functools import cache
 from typing import Any, NamedTuple
@@ -26,7 +25,6 @@ _SETTINGS = {
     "chordal_decomposition_enable": False,
     # The blocks come whitened.
     "equilibrate_enable": False,
-    "accept_unknown": True,
 }
 
 
@@ -56,12 +54,12 @@ class SemidefiniteProgram(Program):
         return needs
 
     def _build(self, links: Links) -> None:
-        cp = self._cvxpy = require("cvxpy", "baselines", f"method {self._method!r}")
-        self._relative = cp.Variable(self.cap.size)
+        cp = require("cvxpy", "baselines", f"method {self._method!r}")
+        relative = cp.Variable(self.cap.size)
         self._share_of_cap = cp.Parameter(self.cap.size)
         self._parameters: list[list[Any]] = []
-        constraints = [self._relative >= 0, cp.multiply(self._share_of_cap, self._relative) <= 1]
-        unknowns = cp.hstack([self._relative, np.ones(1)])
+        constraints = [relative >= 0, cp.multiply(self._share_of_cap, relative) <= 1]
+        unknowns = cp.hstack([relative, np.ones(1)])
         for batch in _batches(links):
             constant = np.full(len(batch.rows), self.cap.size)
             columns = np.column_stack((constant, batch.senders, links.user[batch.rows]))
@@ -76,7 +74,7 @@ class SemidefiniteProgram(Program):
                     real = cp.reshape(_real_form(antennas) @ packed, (2 * antennas,) * 2, order="F")
                     constraints.append(cp.PSD(real))
             self._parameters.append(blocks)
-        self._problem = cp.Problem(cp.Maximize(cp.sum(self._relative)), constraints)
+        self._problem = cp.Problem(cp.Maximize(cp.sum(relative)), constraints)
 
     def _set_parameters(self, targets: Floats, scale: Floats) -> None:
         self._share_of_cap.value = np.maximum(scale / self.cap, 1 / MOST_GROWTH)
@@ -90,17 +88,13 @@ class SemidefiniteProgram(Program):
             for parameter, value in zip(parameters, terms, strict=True):
                 parameter.value = value
 
-    def _solve(self, targets: Floats, scale: Floats, seconds: float) -> Floats | None:
+    def _solve(self, targets: Floats, scale: Floats, seconds: float) -> Floats:
         self._set_parameters(targets, scale)
-        with warnings.catch_warnings():
-            # cvxpy's advice on accuracy and on vectorising is not for our caller.
-            warnings.filterwarnings("ignore", category=UserWarning)
-            try:
-                self._problem.solve(solver="CLARABEL", time_limit=seconds, **_SETTINGS)
-            except self._cvxpy.SolverError:
-                return None
-        relative: Floats | None = self._relative.value
-        return relative
+        # Unlike Problem.solve, this neither warns about nor discards an inexact solution.
+        data, chain, _ = self._problem.get_problem_data("CLARABEL")
+        settings = {**_SETTINGS, "time_limit": seconds}
+        found = chain.solve_via_data(self._problem, data, warm_start=True, solver_opts=settings)
+        return np.array(found.x)  # The problem has one variable, and cvxpy adds none.
 
 
 class _Batch(NamedTuple):
@@ -124,7 +118,7 @@ class _Batch(NamedTuple):
         interference = np.sqrt(power[self.senders])[..., None] * self.interference
         q, r = np.linalg.qr(np.concatenate((interference, noise), axis=1))
         signal = np.linalg.solve(r.swapaxes(1, 2), self.signal[..., None])[..., 0]
-        return q[:, -antennas:], q[:, :-antennas], signal
+        return q[:, -antennas:], q[:, :-antennas], signal.astype(np.complex128)
 
 
 def _batches(links: Links) -> Iterator[_Batch]:
