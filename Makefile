@@ -5,7 +5,7 @@ VENV ?= .venv
 # `make bench` fails if a benchmark's least time is this much above the last saved run's.
 BENCH_TOLERANCE ?= 25%
 # CI turns this on. A user's newer compiler may warn of more, and should still build.
-WERROR ?= OFF
+export WERROR ?= OFF
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 
 BIN := $(abspath $(VENV))/bin
