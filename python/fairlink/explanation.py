@@ -49,9 +49,12 @@ class Explanation:
         efficiency = self.spectral_efficiency[self.spectral_efficiency > 0]
         rows = {
             "limited by": f"{self.limited_by} (1 dB more power gains {self.noise_share:.2f} dB)",
-            "at full power": (f"users {name_some(full)}" if full else "no user")
+            "at full power": (
+                f"{_noun('user', len(full))} {name_some(full)}" if full else "no user"
+            )
             + ("; the total power is used up" if self.total_power_binds else ""),
-            "held down by": "users " + _shares(self.bottleneck_users, self.user_influence, users),
+            "held down by": f"{_noun('user', len(self.bottleneck_users))} "
+            + _shares(self.bottleneck_users, self.user_influence, users),
         }
         if self._network.model != "coupling":
             busiest = int(self.load.argmax())
@@ -60,13 +63,18 @@ class Explanation:
             )
             rows["load"] = (
                 f"{np.count_nonzero(self.load)} of {self.load.size} stations in use, at most "
-                f"{self.load[busiest]} users (station {_label(busiest, stations)})"
+                f"{self.load[busiest]} {_noun('user', self.load[busiest])} "
+                f"(station {_label(busiest, stations)})"
             )
         if efficiency.size:
             rows["efficiency"] = (
                 f"{efficiency.min():.4g} bit/s/Hz at worst, {efficiency.sum():.4g} in all"
             )
         return "\n".join(f"{title:<15}{text}" for title, text in rows.items())
+
+
+def _noun(noun: str, count: int) -> str:
+    return noun if count == 1 else f"{noun}s"
 
 
 def _label(index: int, names: tuple[str, ...] | None) -> str:

@@ -47,14 +47,16 @@ def max_min(
         weights: (K,) positive weights.
         total_power: A cap on the sum of powers, beside the users' budgets.
         outage: The share of reachable users that may be left out. Who is left out is a
-            heuristic choice; the certificate holds for those kept.
+            heuristic choice; the certificate holds for those kept. The search runs many solves,
+            which `iterations` adds up and `max_iterations` caps one by one.
         initial_power: (K,) powers to start from, such as the previous slot's.
         max_iterations: A cap on evaluations of T (default 100,000), or on programs solved.
         time_limit: Seconds, checked between iterations.
         threads: A cap on threads (default: all cores). Results do not depend on it.
         step_tol: The paper's stop rule for "nfp" and "bs-fp": stop iterating once
             `||p(t+1) - p(t)|| <= step_tol * ||budget||`. The status still tells the truth.
-        history: Record the bracket at each iteration.
+        history: Record the bracket at each iteration. That makes every evaluation exact, so
+            "auto" is slower and may take other steps to the same optimum.
         cancel: Called between iterations; returning True ends the solve as "cancelled".
 
     Users that nobody hears are left out with a warning. A status other than "optimal" also

@@ -123,10 +123,11 @@ void Engine::max_min(const Request& request, Solution& solution) {
   const auto drops =
       std::min(static_cast<size_t>(options.outage * static_cast<double>(reachable) * (1.0 + 1e-12)),
                reachable - 1);
-  std::vector<double> searched;
+  OutageResult searched;
   if (drops > 0) {
-    searched = drop_users(problem_, served_, drops, options.tol, request.data.topology->work(),
-                          workspace_);
+    const OutageTerms terms{drops, options.tol, options.max_iterations,
+                            request.data.topology->work()};
+    searched = drop_users(problem_, served_, terms, workspace_);
   }
   problem_.serve(served_);
   if (automatic) {
@@ -135,7 +136,7 @@ void Engine::max_min(const Request& request, Solution& solution) {
     problem_.set_power(problem_.budget());
   }
   problem_.normalise();
-  if (const Span<double> start = automatic && drops > 0 ? searched : request.initial_power;
+  if (const Span<double> start = automatic && drops > 0 ? searched.power : request.initial_power;
       !start.empty()) {
     problem_.adopt(start);
     problem_.normalise();
@@ -156,7 +157,7 @@ void Engine::max_min(const Request& request, Solution& solution) {
                                                   workspace_.previous);
     problem_.report(solution);
   }
-  solution.iterations = progress.iterations();
+  solution.iterations = searched.iterations + progress.iterations();
 }
 
 void Engine::min_power(const Request& request, Span<double> target_sinr, Solution& solution) {

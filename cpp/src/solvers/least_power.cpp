@@ -8,18 +8,112 @@
 namespace fairlink::detail {
 namespace {
 
-/// What the current powers prove, whichever way they were found.
-Status verdict(Problem& problem, double tol, Status otherwise) {
-  const Reading& now = problem.reading();
-  if (problem.usage().most() >= 1.0 - 1e-14 && now.high * (1.0 + now.error + 1e-14) < 1.0) {
-    return Status::infeasible;
+// Aiming just above the targets leaves no SINR below them. If that cannot be done, aiming just
+// below them leaves every SINR below its target with a budget tight, which is the proof.
+class LeastPower {
+ public:
+  LeastPower(Problem& problem, Progress& progress, double tol, bool accelerated,
+             Workspace& workspace)
+      : problem_(problem),
+        progress_(progress),
+        tol_(tol),
+        precision_(least_power_precision(tol)),
+        accelerated_(accelerated),
+        workspace_(workspace) {}
+
+  Status run() {
+    workspace_.safest.assign(problem_.budget(), problem_.budget() + problem_.size());
+    const auto aim_above = [&] { return settle(1.0 + precision_, precision_); };
+    Status status = accelerated_ ? aim_above() : progress_.with_part(4, aim_above);
+    if (status == Status::iteration_limit && !progress_.limit()) {
+      if (finds_rough_proof()) {
+        return Status::infeasible;
+      }
+      status = aim_above();
+    }
+    if ((status == Status::optimal || status == Status::stalled) && misses_a_target()) {
+      status = aim_below(precision_);
+    }
+    return verdict(status == Status::optimal ? Status::stalled : status);
   }
-  // A solve that was cut short has not tried to prove a narrow miss infeasible.
-  const double least = otherwise == Status::stalled ? 1.0 - tol : 1.0;
-  const bool on_target =
-      now.low * (1.0 - now.error) >= least && now.high * (1.0 + now.error) <= 1.0 + tol;
-  return on_target ? Status::optimal : otherwise;
-}
+
+  [[nodiscard]] bool falls_short(size_t i, Status status) const {
+    if (status != Status::infeasible) {
+      return status != Status::optimal && problem_.ratio(i) < 1.0 - tol_;
+    }
+    return over_total_ || problem_.weight()[i] * problem_.required()[i] > problem_.budget()[i];
+  }
+
+ private:
+  Status settle(double level, double precision) {
+    if (const auto limit = progress_.iterations() > 0 ? progress_.limit() : std::nullopt) {
+      reevaluate();
+      return *limit;
+    }
+    TargetGoal goal(problem_, level, 0.25 * precision, workspace_.safest, workspace_.spare);
+    return accelerated_
+               ? iterate_accelerated(problem_, goal, progress_, workspace_.anderson)
+               : iterate_plainly(problem_, goal, progress_, std::nullopt, workspace_.previous);
+  }
+
+  Status aim_below(double margin) {
+    const double level = 1.0 - margin - (4.0 * std::min(problem_.reading().error, 0.01));
+    const Status status = settle(level, margin);
+    problem_.demand(level,
+                    problem_.power());  // Puts those that fall short exactly at their budget.
+    reevaluate();
+    return status;
+  }
+
+  /// The plain iteration crawls where some group of users is close to its own limit. A wider margin
+  /// moves it away from there, and a clear miss needs no narrow one.
+  bool finds_rough_proof() {
+    const std::vector<double> resume(workspace_.safest.begin(), workspace_.safest.end());
+    double margin = (1.0 - problem_.reading().low) / 8;
+    for (int attempt = 0; attempt < 3 && margin > precision_; ++attempt, margin /= 8) {
+      progress_.with_part(4, [&] { return aim_below(margin); });
+      if (verdict(Status::iteration_limit) == Status::infeasible) {
+        return true;
+      }
+      workspace_.safest.assign(resume.begin(), resume.end());
+      problem_.set_power(resume.data());
+    }
+    return false;
+  }
+
+  void reevaluate() {
+    problem_.estimate();
+    problem_.make_exact();
+  }
+
+  bool misses_a_target() { return problem_.reading().low < 1.0 || problem_.usage().of_total > 1.0; }
+
+  /// Fits the powers into the total, and says what they prove, whichever way they were found.
+  Status verdict(Status otherwise) {
+    over_total_ = problem_.usage().of_total > 1.0;
+    if (over_total_) {
+      problem_.normalise();
+      reevaluate();
+    }
+    const Reading& now = problem_.reading();
+    if (problem_.usage().most() >= 1.0 - 1e-14 && now.high * (1.0 + now.error + 1e-14) < 1.0) {
+      return Status::infeasible;
+    }
+    // A solve that was cut short has not tried to prove a narrow miss infeasible.
+    const double least = otherwise == Status::stalled ? 1.0 - tol_ : 1.0;
+    const bool on_target =
+        now.low * (1.0 - now.error) >= least && now.high * (1.0 + now.error) <= 1.0 + tol_;
+    return on_target ? Status::optimal : otherwise;
+  }
+
+  Problem& problem_;
+  Progress& progress_;
+  double tol_;
+  double precision_;
+  bool accelerated_;
+  Workspace& workspace_;
+  bool over_total_ = false;
+};
 
 }  // namespace
 
@@ -27,41 +121,10 @@ double least_power_precision(double tol) { return std::clamp(1e-3 * tol, 2e-14, 
 
 Status least_power(Problem& problem, Progress& progress, double tol, bool accelerated,
                    Workspace& workspace, std::vector<std::uint8_t>& falls_short) {
-  const double precision = least_power_precision(tol);
-  workspace.safest.assign(problem.budget(), problem.budget() + problem.size());
-  const auto settle = [&](double level) {
-    TargetGoal goal(problem, level, 0.25 * precision, workspace.safest, workspace.spare);
-    return accelerated ? iterate_accelerated(problem, goal, progress, workspace.anderson)
-                       : iterate_plainly(problem, goal, progress, std::nullopt, workspace.previous);
-  };
-  const auto reevaluate = [&] {
-    problem.estimate();
-    problem.make_exact();
-  };
-
-  // Aiming just above the targets leaves no SINR below them. If that cannot be done, aiming just
-  // below them leaves every SINR below its target with a budget tight, which is the proof.
-  Status status = settle(1.0 + precision);
-  const bool ran_its_course = status == Status::optimal || status == Status::stalled;
-  if (ran_its_course && (problem.reading().low < 1.0 || problem.usage().of_total > 1.0)) {
-    const double level = 1.0 - precision - (4.0 * std::min(problem.reading().error, 0.01));
-    const auto limit = progress.limit();
-    status = limit ? *limit : settle(level);
-    problem.demand(level, problem.power());  // Puts those that fall short exactly at their budget.
-    reevaluate();
-  }
-  const bool over_total = problem.usage().of_total > 1.0;
-  if (over_total) {
-    problem.normalise();
-    reevaluate();
-  }
-
-  status = verdict(problem, tol, status == Status::optimal ? Status::stalled : status);
-  for (size_t i = 0; status != Status::optimal && i < problem.size(); ++i) {
-    const bool held =
-        over_total || problem.weight()[i] * problem.required()[i] > problem.budget()[i];
-    const bool is_short = status == Status::infeasible ? held : problem.ratio(i) < 1.0 - tol;
-    falls_short[problem.user(i)] = is_short ? 1 : 0;
+  LeastPower search(problem, progress, tol, accelerated, workspace);
+  const Status status = search.run();
+  for (size_t i = 0; i < problem.size(); ++i) {
+    falls_short[problem.user(i)] = search.falls_short(i, status) ? 1 : 0;
   }
   return status;
 }

@@ -8,14 +8,11 @@
 #include "solvers/balance_goal.hpp"
 #include "solvers/influence.hpp"
 #include "solvers/iterate.hpp"
-#include "support/tune.hpp"
 
 namespace fairlink::detail {
 namespace {
 
 using Users = std::vector<size_t>;
-TUNE(outage_mode, 3);
-TUNE(backoff, 2);
 
 /// A set of dropped users, sorted, with the optimum of the rest.
 struct Trial {
@@ -26,20 +23,21 @@ struct Trial {
 
 class OutageSearch {
  public:
-  OutageSearch(Problem& problem, std::vector<std::uint8_t> reachable, size_t count, double tol,
+  OutageSearch(Problem& problem, std::vector<std::uint8_t> reachable, const OutageTerms& terms,
                Workspace& workspace)
       : problem_(problem),
         reachable_(std::move(reachable)),
-        count_(count),
-        tol_(std::min(tol, 1e-4)),
+        count_(terms.count),
+        tol_(std::min(terms.tol, 1e-4)),
+        max_iterations_(std::min<size_t>(terms.max_iterations, 2000)),
         workspace_(workspace) {}
 
   Trial run(size_t affordable_solves) {
     drop_weakest();
-    if (count_ > 2 && (int(outage_mode) & 1)) {
+    if (count_ > 2) {
       drop_those_that_back_off();
     }
-    if (2 * count_ <= affordable_solves && (int(outage_mode) & 2)) {
+    if (2 * count_ <= affordable_solves) {
       candidates_ = std::clamp<size_t>(affordable_solves / (3 * count_), 1, 6);
       Trial greedy = solve({}, {});
       while (greedy.dropped.size() < count_ && !interrupted()) {
@@ -50,6 +48,8 @@ class OutageSearch {
     }
     return std::move(best_);
   }
+
+  [[nodiscard]] size_t iterations() const { return iterations_; }
 
  private:
   bool interrupted() { return problem_.executor().interruption().has_value(); }
@@ -70,9 +70,10 @@ class OutageSearch {
     problem_.adopt(start);
     problem_.normalise();
     BalanceGoal goal(problem_, tol_, workspace_.safest);
-    Progress progress(problem_, 2000);
+    Progress progress(problem_, max_iterations_);
     iterate_accelerated(problem_, goal, progress, workspace_.anderson);
     ++solves_;
+    iterations_ += progress.iterations();
     Trial trial{std::move(dropped), problem_.reading().low,
                 std::vector<double>(problem_.all_users(), 0.0)};
     for (size_t i = 0; i < problem_.size(); ++i) {
@@ -128,6 +129,7 @@ class OutageSearch {
     double* power = problem_.power();
     for (int step = 0; step < steps && !interrupted(); ++step) {
       problem_.estimate();
+      ++iterations_;
       if (step % 8 == 0) {
         problem_.make_exact();
       }
@@ -135,8 +137,8 @@ class OutageSearch {
         for (size_t i = first; i < first + count; ++i) {
           const double budget = problem_.budget()[i];
           need[i] = level * problem_.weight()[i] * problem_.required()[i] / budget;
-          const double share =
-              need[i] <= 1.0 ? need[i] : std::max(std::pow(need[i], -backoff), 1e-6);
+          const double squared = need[i] * need[i];
+          const double share = need[i] <= 1.0 ? need[i] : std::max(1.0 / (squared * squared), 1e-6);
           power[i] = std::sqrt(power[i]) * std::sqrt(share * budget);
         }
       });
@@ -174,6 +176,7 @@ class OutageSearch {
     }
     problem_.estimate();
     problem_.make_exact();
+    ++iterations_;
     Trial best;
     for (const size_t k : top(influence(problem_).of_user, candidates_)) {
       Users dropped = from.dropped;
@@ -206,22 +209,26 @@ class OutageSearch {
   std::vector<std::uint8_t> reachable_;
   size_t count_;
   double tol_;
+  size_t max_iterations_;
   Workspace& workspace_;
   size_t candidates_ = 1;
   size_t solves_ = 0;
+  size_t iterations_ = 0;
   Trial best_;
 };
 
 }  // namespace
 
-std::vector<double> drop_users(Problem& problem, std::vector<std::uint8_t>& served, size_t count,
-                               double tol, size_t work, Workspace& workspace) {
-  const size_t affordable_solves = std::clamp<size_t>(200000000 / work, 12, 400);
-  Trial best = OutageSearch(problem, served, count, tol, workspace).run(affordable_solves);
+OutageResult drop_users(Problem& problem, std::vector<std::uint8_t>& served,
+                        const OutageTerms& terms, Workspace& workspace) {
+  const size_t affordable_solves =
+      std::clamp<size_t>(20000000 / (terms.work + (100 * served.size())), 12, 400);
+  OutageSearch search(problem, served, terms, workspace);
+  Trial best = search.run(affordable_solves);
   for (const size_t k : best.dropped) {
     served[k] = 0;
   }
-  return std::move(best.power);
+  return {std::move(best.power), search.iterations()};
 }
 
 }  // namespace fairlink::detail

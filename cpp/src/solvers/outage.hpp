@@ -8,11 +8,24 @@
 
 namespace fairlink::detail {
 
-/// Clears `count` of the flags in `served`, chosen by a heuristic to raise the others' optimum
-/// most. `work` is the size of one evaluation of T, which sets how many solves the search may
-/// afford. Returns the K powers of the best solve, and leaves the problem's users and powers
-/// undefined.
-std::vector<double> drop_users(Problem& problem, std::vector<std::uint8_t>& served, size_t count,
-                               double tol, size_t work, Workspace& workspace);
+struct OutageTerms {
+  size_t count;
+  double tol;
+  /// For each of the search's solves.
+  size_t max_iterations;
+  /// The size of one evaluation of T, which sets how many solves the search can afford.
+  size_t work;
+};
+
+struct OutageResult {
+  /// The K powers of the best solve.
+  std::vector<double> power;
+  size_t iterations = 0;
+};
+
+/// Clears `terms.count` of the flags in `served`, chosen by a heuristic to raise the others'
+/// optimum most. Leaves the problem's users and powers undefined.
+OutageResult drop_users(Problem& problem, std::vector<std::uint8_t>& served,
+                        const OutageTerms& terms, Workspace& workspace);
 
 }  // namespace fairlink::detail

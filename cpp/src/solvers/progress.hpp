@@ -44,6 +44,16 @@ class Progress {
     return problem_.executor().interruption();
   }
 
+  /// Runs `action` with the iteration limit lowered to leave 1 / `parts` of what is left for it.
+  template <class Action>
+  Status with_part(size_t parts, const Action& action) {
+    const size_t whole = max_iterations_;
+    max_iterations_ = iterations_ + ((whole - iterations_ + parts - 1) / parts);
+    const Status status = action();
+    max_iterations_ = whole;
+    return status;
+  }
+
   [[nodiscard]] size_t iterations() const { return iterations_; }
 
  private:
