@@ -12,7 +12,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from typing import Any, Protocol, TypeAlias, TypeVar
 
 from fairlink._extras import require
@@ -185,8 +185,13 @@ def _on_cluster(packed: bytes, client: Any) -> Iterator[Runner]:
                 "several Dask workers died on one drop, as from a crash in the scenario "
                 "or a lack of memory"
             ) from error
-        except CancelledError as error:
-            raise RuntimeError("the cluster closed, or cancelled the study") from error
+        except Exception as error:
+            # What Dask raises for a lost connection depends on which call met it.
+            is_lost = isinstance(error, CancelledError | distributed.comm.CommClosedError)
+            if is_lost or client.status != "running":
+                raise RuntimeError("the cluster closed, or cancelled the study") from error
+            raise
         finally:
             if running and client.status == "running":
-                client.cancel(list(running))
+                with suppress(OSError):  # a lost connection, which has been reported above
+                    client.cancel(list(running))
