@@ -36,6 +36,7 @@ for file in _core.pyi py.typed data/etoile.npz data/CREDIT.txt; do
 done
 install_and_demo wheel python "$wheel"
 
+wheel/bin/pip install --quiet mpmath # For tests/reference.py.
 wheel/bin/python "$checkout/tests/packages/answers.py" save native.npy
 for pair in Nehalem:sse2 Haswell:avx2; do
   emulated=(qemu-x86_64 -cpu "${pair%:*}" wheel/bin/python)
