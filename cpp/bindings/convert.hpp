@@ -46,8 +46,8 @@ py::array_t<T> adopted(std::vector<T>&& values) {
   return py::array_t<T>(static_cast<py::ssize_t>(kept.size()), kept.data(), owner);
 }
 
-inline py::tuple to_python(Links links) {
-  return py::make_tuple(adopted(std::move(links.stations)), adopted(std::move(links.users)));
+inline py::tuple to_python(const Links& links) {
+  return py::make_tuple(copied<Index>(links.stations), copied<Index>(links.users));
 }
 
 template <class Action>

@@ -218,7 +218,10 @@ class Network:
 
     @property
     def links(self) -> tuple[Indices, Indices] | None:
-        """The station and the user of each link of a sparse network; None for a dense one."""
+        """The station and the user of each link of a sparse network; None for a dense one.
+
+        They come in the order given, as `channels` does. `gains` sorts its own by station.
+        """
         return self._core.pattern() if self.is_sparse else None
 
     @property

@@ -39,7 +39,7 @@ def max_min(
 
     Args:
         method: "auto" (accelerated and safeguarded), or the paper's "nfp", "bs-fp", "bs-lp"
-            (gains and coupling) and "bs-sdp" (channels).
+            (not for several antennas) and "bs-sdp".
         tol: The relative gap at which the certificate counts as closed.
         association: (K,) fixed stations, or "strongest" for each user's best SNR.
         allowed: (N, K) mask, dense or sparse, of the stations that each user may join.

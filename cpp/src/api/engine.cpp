@@ -47,7 +47,7 @@ void check_options(const Request& request) {
 }
 
 /// Rounding must stay far enough under `tol` to leave room for the certificate.
-double accuracy_for(double tol) { return std::clamp(1e-3 * tol, 1e-13, 1e-9); }
+double accuracy_for(double tol) { return std::clamp(1e-2 * tol, 1e-13, 1e-8); }
 
 }  // namespace
 
@@ -172,7 +172,7 @@ void Engine::min_power(const Request& request, Span<double> target_sinr, Solutio
         " has no meaning for min_power; give each user its own target_sinr, or 0 to leave it out");
   }
   check_targets(target_sinr, request.budget.size(), targets_);
-  const double accuracy = accuracy_for(30.0 * least_power_precision(options.tol));
+  const double accuracy = accuracy_for(3.0 * least_power_precision(options.tol));
   prepare(request, {}, targets_, {accuracy, automatic && !options.history});
   require_served(select_served({}));
   select_served(targets_);

@@ -70,8 +70,7 @@ inline void covariance(const Row* rows, size_t count, const double* power, doubl
 }
 
 inline void factor(const Row* /*rows*/, size_t count, const double* covariances,
-                   const double* noise, double /*good_enough*/, double* factors, double* condition,
-                   double* /*scratch*/) {
+                   const double* noise, double* factors, double* condition) {
   for (size_t n = 0; n < count; ++n) {
     const double total = noise[n] + covariances[n];
     const double inverse = 1.0 / total;

@@ -157,8 +157,7 @@ struct Narrow {
   }
 
   static void factor(const Row* /*rows*/, size_t count, const double* covariances,
-                     const double* noise, double /*good_enough*/, double* factors,
-                     double* condition, double* /*scratch*/) {
+                     const double* noise, double* factors, double* condition) {
     for (size_t first = 0; first < count; first += lanes) {
       // Spare lanes repeat the last station.
       const auto station = [&](size_t lane) {

@@ -63,9 +63,10 @@ struct StationKernels {
   bool (*pack)(const double* source, const Row& row, double* values, double* strength);
   void (*covariance)(const Row* rows, size_t count, const double* power, double* covariances,
                      double* scratch);
-  /// `condition` bounds each condition number; it may be loose while it is under `good_enough`.
+  /// `condition` bounds each condition number: by the trace times the trace of the inverse, or in
+  /// the wide layout, where that would be costly, by the trace over the noise.
   void (*factor)(const Row* rows, size_t count, const double* covariances, const double* noise,
-                 double good_enough, double* factors, double* condition, double* scratch);
+                 double* factors, double* condition);
   /// Finds the links with quality * scale[user] >= threshold. May overwrite one tile past them.
   size_t (*scan)(const Row& row, const double* factor, double noise, const double* scale,
                  double threshold, std::int32_t* slots, double* quality, double* scratch);
@@ -135,6 +136,8 @@ struct Table {
   StationKernels gains;
   StationKernels narrow[most_narrow_antennas];
   StationKernels wide;
+  /// The trace of (L L^H)^-1.
+  double (*wide_inverse_trace)(const Row& row, const double* factor, double* scratch);
   UserKernels users;
 };
 

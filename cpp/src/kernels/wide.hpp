@@ -209,7 +209,9 @@ inline Vec whitened_norm(const double* l, const Sizes sizes, size_t first, doubl
   return norm;
 }
 
-inline double inverse_trace(const double* l, const Sizes& sizes, size_t antennas, double* scratch) {
+inline double inverse_trace(const Row& row, const double* l, double* scratch) {
+ const Sizes sizes(row);
+ const size_t antennas = row.antennas;
   Vec total{};
   for (size_t first = 0; first < antennas; first += lanes) {
     __builtin_memset(scratch, 0, 2 * sizes.used * lanes * sizeof(double));
@@ -222,8 +224,7 @@ inline double inverse_trace(const double* l, const Sizes& sizes, size_t antennas
 }
 
 inline void factor(const Row* rows, size_t count, const double* /*covariances*/,
-                   const double* noise, double good_enough, double* factors, double* condition,
-                   double* scratch) {
+                   const double* noise, double* factors, double* condition) {
   for (size_t n = 0; n < count; ++n) {
     const Sizes sizes(rows[n]);
     double trace = noise[n];
@@ -233,9 +234,7 @@ inline void factor(const Row* rows, size_t count, const double* /*covariances*/,
     }
     cholesky(factors, sizes);
     condition[n] = trace / noise[n];
-    if (condition[n] > good_enough) {
-      condition[n] = trace * inverse_trace(factors, sizes, rows[n].antennas, scratch);
-    }
+    
     factors += wide_state_size(rows[n].antennas);
   }
 }

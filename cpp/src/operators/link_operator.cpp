@@ -15,7 +15,7 @@ namespace {
 
 /// How far T may grow past its value at a survey before another is needed.
 TUNE(reach_factor, 8.0);
-/// Before T is known, links are shortlisted if they give at least this SINR.
+/// Before T is known, links are shortlisted if they give at least this SINR an antenna.
 TUNE(first_sinr, 0.01);
 /// A link is near if it brings this share of its station's power, in its own direction.
 TUNE(near_share_gains, 1.5e-5);
@@ -69,9 +69,12 @@ void LinkOperator::estimate(const double* power, double* required) {
   power_ = power;
   required_ = required;
   exact_ = false;
-  if (!surveyed_) {
-    survey(false);
-  } else if (uses_near_field_) {
+  if (!surveyed_ && topology_->layout == Layout::wide) {
+    // Each link that a survey tries costs a triangular solve, so it pays to know T beforehand.
+    sweep_whole_rows();
+    surveyed_ = true;
+    survey(true);
+  } else if (!surveyed_) { survey(false); } else if (uses_near_field_) {
     sweep_near_field();
   } else {
     sweep_whole_rows();
@@ -165,12 +168,13 @@ void LinkOperator::freeze_far_field(size_t block) {
 }
 
 void LinkOperator::set_reach() {
-  const double nearness = uses_near_field_ ? 1.0 / near_share(*topology_) : 0.0;
+  const double first_reach = 1.0 / (first_sinr * static_cast<double>(topology_->most_antennas));
+ const double nearness = uses_near_field_ ? 1.0 / near_share(*topology_) : 0.0;
   executor_->for_slices(topology_->users, [&](size_t first, size_t count) {
     for (size_t k = first; k < first + count; ++k) {
       reach_[k] = surveyed_ ? reach_factor * required_[k]
                             : std::max(reach_factor / access_->first_choice(k).snr,
-                                       power_[k] * (1.0 / first_sinr));
+                                       power_[k] * first_reach);
       const bool may_choose = !access_->fixed() && reach_[k] < infinity;
       scan_scale_[k] = std::max(may_choose ? reach_[k] + power_[k] : 0.0, nearness * power_[k]);
       surveyed_power_[k] = power_[k];
@@ -179,11 +183,7 @@ void LinkOperator::set_reach() {
 }
 
 void LinkOperator::survey(bool factors_are_current) {
-  if (access_->fixed() && !uses_near_field_) {
-    surveyed_ = true;
-    sweep_whole_rows();
-    return;
-  }
+  if (access_->fixed() && !uses_near_field_) { surveyed_ = true; if (!factors_are_current) {sweep_whole_rows();} return; }
   set_reach();
   executor_->run(topology_->block_count(), topology_->work(), [&](size_t block, size_t worker) {
     survey_block(block, factors_are_current, scratch_[worker]);
@@ -304,9 +304,9 @@ double LinkOperator::resolve_block(size_t block, double worst_error) {
       continue;
     }
     const double others = 1.0 - (power_[k] * quality);
-    double error = stations_.error(n) / others;
+    double error = stations_.error(n, others);
     // Below an SINR of 1, the careful route would gain less than a factor of 2.
-    if (others >= 0.5 || stations_.error(n) <= stations_.accuracy() * others) {
+    if (others >= 0.5 || error <= stations_.accuracy()) {
       quality /= others;
     } else {
       const Stations::Required careful = stations_.careful_required(n, candidates.slot(i), power_);

@@ -14,7 +14,7 @@ void NearField::configure(const Topology& topology, bool roomy) {
                        topology.first_slot[topology.blocks[index]];
     Block& block = blocks_[index];
     // Never empty, as a null pointer marks a dense row.
-    block.users.resize(std::max(block.users.size(), tile + (roomy ? all : padded(all / 32))));
+    block.users.resize(std::max(block.users.size(), tile + (roomy ? all : padded(all / 6))));
     block.values.resize(block.users.size() * topology.planes());
   }
 }

@@ -12,7 +12,8 @@ namespace fairlink::detail {
 void Stations::configure(const NetworkData& data, const kernels::Table& table, double accuracy) {
   data_ = &data;
   topology_ = data.topology.get();
-  kernels_ = &topology_->kernels_in(table);
+  table_ = &table;
+ kernels_ = &topology_->kernels_in(table);
   accuracy_ = accuracy;
   // Rounding errors add up like a random walk; the constants leave a wide margin over measured
   // ones.
@@ -21,6 +22,7 @@ void Stations::configure(const NetworkData& data, const kernels::Table& table, d
   factors_.resize(topology_->first_state.back());
   covariances_.resize(topology_->layout == Layout::wide ? 0 : factors_.size());
   errors_.resize(topology_->stations);
+ error_holds_at_any_sinr_.assign(topology_->stations, 0);
 }
 
 void Stations::prepare(Scratch& scratch) const {
@@ -43,30 +45,42 @@ double* Stations::accumulate(const Row* rows, size_t first, size_t end, const do
 }
 
 double Stations::factor(size_t first, size_t end, const double* power, Scratch& scratch) {
-  const Layout layout = topology_->layout;
-  const size_t state = topology_->first_state[first];
-  const double good_enough = accuracy_ / summation_error_;
-  kernels_->factor(&data_->rows[first], end - first,
-                   layout == Layout::wide ? nullptr : &covariances_[state],
-                   &topology_->noise[first], good_enough, &factors_[state], &errors_[first],
-                   scratch.matrix.data());
+  const bool wide = topology_->layout == Layout::wide;
+  kernels_->factor(&data_->rows[first], end - first, wide ? nullptr : covariance(first),
+                   &topology_->noise[first], &factors_[topology_->first_state[first]],
+                   &errors_[first]);
   double worst = 0.0;
   for (size_t n = first; n < end; ++n) {
-    double amplification = errors_[n];
-    // Written so that the NaN of a failed Cholesky factorisation lands here too.
-    if (!(amplification <= good_enough)) {
-      if (layout != Layout::gains) {
-        amplification = std::sqrt(factor_by_qr(data_->reader(n), layout, topology_->noise[n], power,
-                                               &factors_[topology_->first_state[n]]));
-      }
-      if (!std::isfinite(amplification)) {
-        reject_range();
-      }
+    double error = summation_error_ * errors_[n];
+    // Written so that the NaN of a failed Cholesky factorisation counts as inaccurate.
+    const bool accurate = error <= accuracy_;
+    if (wide) {
+      error_holds_at_any_sinr_[n] = accurate ? 1 : 0;
     }
-    errors_[n] = summation_error_ * amplification;
-    worst = std::max(worst, errors_[n]);
+    if (!accurate) {
+      error = reduce_error(n, error, power, scratch);
+    }
+    errors_[n] = error;
+    worst = std::max(worst, error);
   }
   return worst;
+}
+
+double Stations::reduce_error(size_t n, double error, const double* power, Scratch& scratch) {
+  const Layout layout = topology_->layout;
+  const double noise = topology_->noise[n];
+  double* factor = &factors_[topology_->first_state[n]];
+  if (layout == Layout::wide) {
+    error *= noise * table_->wide_inverse_trace(data_->rows[n], factor, scratch.matrix.data());
+  }
+  const bool accurate = error <= accuracy_;
+  if (!accurate && layout != Layout::gains) {
+    error = summation_error_ * std::sqrt(factor_by_qr(data_->reader(n), layout, noise, power, factor));
+  }
+  if (!std::isfinite(error)) {
+    reject_range();
+  }
+  return error;
 }
 
 size_t Stations::scan(size_t n, const double* scale, Scratch& scratch) const {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "network/data.hpp"
+#include "support/checks.hpp"
 
 namespace fairlink::detail {
 
@@ -28,7 +29,7 @@ class Stations {
   [[nodiscard]] const double* covariance(size_t n) const {
     return &covariances_[topology_->first_state[n]];
   }
-  /// Factors those covariances, and returns the largest error(n) among them.
+  /// Factors those covariances, and returns a bound on the relative error in their links' quality.
   double factor(size_t first, size_t end, const double* power, Scratch& scratch);
 
   /// Leaves in `scratch` the links whose quality * scale[user] may reach 1, and counts them.
@@ -39,8 +40,13 @@ class Stations {
   }
   void quality(const kernels::Picks& picks, double* quality, Scratch& scratch) const;
 
-  /// Bounds the relative error in the quality of the station's links.
-  [[nodiscard]] double error(size_t n) const { return errors_[n]; }
+  /// Bounds the relative error of T = 1 / q - p, where `others` is 1 - p q, or 1 / (1 + SINR).
+  [[nodiscard]] double error(size_t n, double others) const {
+    if (others <= 0.0) {
+      return infinity;
+    }
+    return error_holds_at_any_sinr_[n] != 0 ? errors_[n] : errors_[n] / others;
+  }
   [[nodiscard]] double accuracy() const { return accuracy_; }
 
   struct Required {
@@ -53,18 +59,23 @@ class Stations {
   void receiver(size_t n, size_t slot, const double* power, double sinr, Complex* out) const;
 
  private:
+ double reduce_error(size_t n, double error, const double* power, Scratch& scratch);
   [[nodiscard]] bool factor_gives_receiver(size_t n, double sinr) const;
   [[nodiscard]] const double* factor_of(size_t n) const;
   [[nodiscard]] double power_of_others(size_t n, size_t slot, const double* power) const;
 
   const NetworkData* data_ = nullptr;
   const Topology* topology_ = nullptr;
-  const kernels::StationKernels* kernels_ = nullptr;
+  const kernels::Table* table_ = nullptr;
+ const kernels::StationKernels* kernels_ = nullptr;
   double accuracy_ = 0.0;
   double summation_error_ = 0.0;
   Buffer<double> covariances_;
   Buffer<double> factors_;
   Buffer<double> errors_;
+  /// Triangular solves are backward stable, so a user's own signal shrinks the error in q as much as
+  /// subtracting it enlarges it, and the trace over the noise bounds the two together.
+  Buffer<std::uint8_t> error_holds_at_any_sinr_;
 };
 
 }  // namespace fairlink::detail
