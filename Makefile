@@ -11,6 +11,10 @@ JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
 export CMAKE_CXX_COMPILER_LAUNCHER ?= $(shell command -v ccache)
+# pip and CMake would call one compiler by two names, and so share nothing in ccache.
+ifeq ($(origin CXX),default)
+export CXX := $(if $(shell command -v g++),g++,c++)
+endif
 export CMAKE_BUILD_PARALLEL_LEVEL := $(JOBS)
 
 PIP := $(BIN)/python -m pip install --quiet
@@ -18,6 +22,9 @@ EDITABLE := $(PIP) --no-build-isolation -Cbuild-dir=build/python \
 	-Ccmake.define.FAIRLINK_WARNINGS_AS_ERRORS=$(WERROR) --editable
 CONFIGURE := $(BIN)/cmake -G Ninja --log-level=WARNING -S . -DFAIRLINK_WARNINGS_AS_ERRORS=$(WERROR)
 SANITIZED := -O1 -g1 -fno-omit-frame-pointer -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
+CLANG := -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None
+ASAN := $(CLANG) -DCMAKE_CXX_FLAGS="$(SANITIZED) -fsanitize=address,undefined"
+TSAN := $(CLANG) -DCMAKE_CXX_FLAGS="$(SANITIZED) -fsanitize=thread"
 
 CORE := CMakeLists.txt cpp/CMakeLists.txt $(shell find cpp/bindings cpp/include cpp/src -type f)
 CPP_FILES := $(shell find cpp tests bench -name '*.[ch]pp')
@@ -71,15 +78,12 @@ endef
 test-cpp: $(VENV)/.group-build
 	$(call cpp_tests,release)
 
-test-asan: SANITIZERS := address,undefined
 test-asan: $(VENV)/.group-build
-	$(call cpp_tests,asan,-DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None \
-		-DCMAKE_CXX_FLAGS="$(SANITIZED) -fsanitize=$(SANITIZERS)")
+	$(call cpp_tests,asan,$(ASAN))
 
 # As a shared library, so that this build also shows that the whole API is exported.
 test-tsan: $(VENV)/.group-build
-	$(call cpp_tests,tsan,-DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None \
-		-DCMAKE_CXX_FLAGS="$(SANITIZED) -fsanitize=thread" -DBUILD_SHARED_LIBS=ON,-R threads)
+	$(call cpp_tests,tsan,$(TSAN) -DBUILD_SHARED_LIBS=ON,-R threads)
 
 test-aarch64: $(VENV)/.group-build
 	$(call cpp_tests,aarch64,--toolchain $(abspath cpp/cmake/aarch64-linux-gnu.cmake))
