@@ -24,7 +24,9 @@ CONFIGURE := $(BIN)/cmake -G Ninja --log-level=WARNING -S . -DFAIRLINK_WARNINGS_
 SANITIZED := -O1 -g1 -fno-omit-frame-pointer -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
 CLANG := -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None
 ASAN := $(CLANG) -DCMAKE_CXX_FLAGS="$(SANITIZED) -fsanitize=address,undefined"
-TSAN := $(CLANG) -DCMAKE_CXX_FLAGS="$(SANITIZED) -fsanitize=thread"
+# An unknown processor gets the portable kernel alone, which saves compiling three.
+TSAN := $(CLANG) -DCMAKE_CXX_FLAGS="$(SANITIZED) -fsanitize=thread" \
+	-DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=unknown
 
 CORE := CMakeLists.txt cpp/CMakeLists.txt $(shell find cpp/bindings cpp/include cpp/src -type f)
 CPP_FILES := $(shell find cpp tests bench -name '*.[ch]pp')

@@ -30,7 +30,7 @@ TEST_CASE("a bad network names the argument and the first bad index") {
   CHECK_REJECTS(Network::from_gains({0, 2}, {}, 1.0, 1.0), "shape is (0, 2)");
   CHECK_REJECTS(Network::from_gains({2, 2}, gains, Doubles{1, 0}, 1.0), "noise[1] is 0");
   CHECK_REJECTS(Network::from_gains({2, 2}, gains, 1.0, Doubles(3, 1.0)), "budget has 3 values");
-  CHECK_REJECTS(two_cells().with_budget(-1.0), "budget is -1");
+  CHECK_REJECTS(max_min(two_cells().with_budget(-1.0)), "budget is -1");
   CHECK_REJECTS(Network::from_coupling(Doubles{1, -1}, gains, 1.0, 1.0), "signal[1]");
 
   const std::vector<Complex> channels{{1, 0}, {0, nan}};

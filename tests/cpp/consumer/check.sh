@@ -3,6 +3,7 @@
 set -euo pipefail
 
 out=$PWD/build/embedding
+werror=-DFAIRLINK_WARNINGS_AS_ERRORS=$WERROR
 rm -rf "$out"
 
 fail() {
@@ -14,9 +15,8 @@ fail() {
 build_and_simulate() {
   local build=$out/$1
   echo "--- $1"
-  cmake -G Ninja --log-level=WARNING --no-warn-unused-cli -S "$2" -B "$build" \
-    -DCMAKE_BUILD_TYPE=Release -DCMAKE_EXPORT_COMPILE_COMMANDS=ON \
-    -DFAIRLINK_WARNINGS_AS_ERRORS="$WERROR" "${@:3}"
+  cmake -G Ninja --log-level=WARNING -S "$2" -B "$build" \
+    -DCMAKE_BUILD_TYPE=Release -DCMAKE_EXPORT_COMPILE_COMMANDS=ON "${@:3}"
   cmake --build "$build" -- --quiet
   "$(find "$build" -name simulator -type f)" | tee "$build/printed"
   grep -q '^2000 of 2000 slots optimal' "$build/printed" || fail "a slot was not optimal"
@@ -41,12 +41,12 @@ build_and_simulate example cpp/examples -DCMAKE_PREFIX_PATH="$out/static" \
   -DCMAKE_DISABLE_FIND_PACKAGE_Eigen3=ON
 build_and_simulate find_static tests/cpp/consumer -DCMAKE_PREFIX_PATH="$out/static"
 
-build_and_simulate fetch tests/cpp/consumer -DHOW=FetchContent
+build_and_simulate fetch tests/cpp/consumer -DHOW=FetchContent "$werror"
 cmake --install "$out/fetch" --prefix "$out/nothing" >/dev/null
 [[ ! -e $out/nothing ]] || fail "a subproject installs files unasked"
 
 # Here the library too is built with -march=native, and is shared.
-build_and_simulate subdirectory tests/cpp/consumer -DHOW=add_subdirectory \
+build_and_simulate subdirectory tests/cpp/consumer -DHOW=add_subdirectory "$werror" \
   -DCMAKE_CXX_FLAGS=-march=native -DBUILD_SHARED_LIBS=ON -DFAIRLINK_INSTALL=ON
 cmake --install "$out/subdirectory" --prefix "$out/shared" >/dev/null
 ls "$out"/shared/lib*/libfairlink.so.*
