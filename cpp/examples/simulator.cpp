@@ -33,7 +33,8 @@ class World {
   explicit World(unsigned seed) : random_(seed) {
     std::uniform_real_distribution<double> place(0.0, width);
     for (std::size_t k = 0; k < users; ++k) {
-      position_.push_back({place(random_), place(random_)});
+      const double east = place(random_);
+      position_.emplace_back(east, place(random_));
       step_.push_back(std::polar(metres_a_slot, std::arg(gaussian())));
     }
     fade(0.0);
