@@ -3,7 +3,6 @@
 set -euo pipefail
 
 out=$PWD/build/embedding
-werror=-DFAIRLINK_WARNINGS_AS_ERRORS=$WERROR
 rm -rf "$out"
 
 fail() {
@@ -41,12 +40,13 @@ build_and_simulate example cpp/examples -DCMAKE_PREFIX_PATH="$out/static" \
   -DCMAKE_DISABLE_FIND_PACKAGE_Eigen3=ON
 build_and_simulate find_static tests/cpp/consumer -DCMAKE_PREFIX_PATH="$out/static"
 
-build_and_simulate fetch tests/cpp/consumer -DHOW=FetchContent "$werror"
+build_and_simulate fetch tests/cpp/consumer -DHOW=FetchContent -DFAIRLINK_WARNINGS_AS_ERRORS="$WERROR"
 cmake --install "$out/fetch" --prefix "$out/nothing" >/dev/null
 [[ ! -e $out/nothing ]] || fail "a subproject installs files unasked"
 
-# Here the library too is built with -march=native, and is shared.
-build_and_simulate subdirectory tests/cpp/consumer -DHOW=add_subdirectory "$werror" \
+# Here the library too is built with -march=native, and is shared. Warnings are allowed, as
+# GCC 12 warns about its own AVX-512 headers when Eigen uses them.
+build_and_simulate subdirectory tests/cpp/consumer -DHOW=add_subdirectory \
   -DCMAKE_CXX_FLAGS=-march=native -DBUILD_SHARED_LIBS=ON -DFAIRLINK_INSTALL=ON
 cmake --install "$out/subdirectory" --prefix "$out/shared" >/dev/null
 ls "$out"/shared/lib*/libfairlink.so.*
