@@ -59,6 +59,11 @@ target_link_libraries(fairlink PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> Threads:
 # Under its own name, our Eigen shares no symbols with one that a consumer builds with other flags.
 target_compile_definitions(fairlink PRIVATE Eigen=fairlink_eigen EIGEN_DONT_PARALLELIZE
                            FAIRLINK_VERSION="${PROJECT_VERSION}")
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  # Under a consumer's -march=native, GCC 12 warns of its own AVX-512 headers where Eigen uses them.
+  set_source_files_properties(src/operators/array_algebra.cpp src/solvers/m_matrix.cpp
+                              PROPERTIES COMPILE_OPTIONS -Wno-maybe-uninitialized)
+endif()
 if(BUILD_SHARED_LIBS)
   target_compile_definitions(fairlink PUBLIC FAIRLINK_SHARED)
   # Before 1.0, a minor release may change the layout of the public structs.

@@ -44,9 +44,9 @@ build_and_simulate fetch tests/cpp/consumer -DHOW=FetchContent -DFAIRLINK_WARNIN
 cmake --install "$out/fetch" --prefix "$out/nothing" >/dev/null
 [[ ! -e $out/nothing ]] || fail "a subproject installs files unasked"
 
-# Here the library too is built with -march=native, and is shared. Warnings are allowed, as
-# GCC 12 warns about its own AVX-512 headers when Eigen uses them.
+# Here the library too is built with -march=native, and is shared.
 build_and_simulate subdirectory tests/cpp/consumer -DHOW=add_subdirectory \
+  -DFAIRLINK_WARNINGS_AS_ERRORS="$WERROR" \
   -DCMAKE_CXX_FLAGS=-march=native -DBUILD_SHARED_LIBS=ON -DFAIRLINK_INSTALL=ON
 cmake --install "$out/subdirectory" --prefix "$out/shared" >/dev/null
 ls "$out"/shared/lib*/libfairlink.so.*
