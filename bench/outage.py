@@ -19,7 +19,7 @@ def exhaustive(network: fl.Network, count: int) -> float:
     if (channels := network.channels) is not None:
         rest = [fl.Network.from_channels(channels[:, mask], **given) for mask in kept]
     else:
-        rest = [fl.Network.from_gains(network.gains[:, mask], **given) for mask in kept]
+        rest = [fl.Network.from_gains(np.asarray(network.gains)[:, mask], **given) for mask in kept]
     return max(solution.value for solution in fl.max_min_batch(rest))
 
 

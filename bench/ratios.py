@@ -170,7 +170,8 @@ def scale(report: Report, shrink: Callable[[Case], Case]) -> None:
                 solve = partial(drop.solve, snr_db, 2)
                 memory = _peak_extra_memory(solve) / drop.nbytes
                 results[snr_db].append((seconds(solve, 2.0), memory, solve().iterations))
-        for snr_db, runs in results.items():
+        for snr_db in SNRS_DB:
+            runs = results[snr_db]
             duration, _, iterations = np.median(runs, axis=0)
             memory = max(run[1] for run in runs)
             growth = duration / base.setdefault(snr_db, duration)

@@ -20,6 +20,7 @@ endif()
 
 add_library(fairlink
   src/api/baseline_support.cpp
+  src/api/batch.cpp
   src/api/engine.cpp
   src/api/evaluate.cpp
   src/api/explain.cpp

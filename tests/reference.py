@@ -165,7 +165,14 @@ def check_solution(arrays, solution, *, tol=1e-6, target=None, **options):
     """Recomputes all that a solution of max_min, or with `target` of min_power, claims."""
     slack = 2e-8
     access = {key: options.get(key) for key in ("association", "allowed")}
-    mask, served, power = eligible(arrays, **access), solution.served, solution.power
+    served, power = solution.served, solution.power
+    if isinstance(access["association"], str):
+        # Between SNRs that differ by rounding alone, either station is the strongest.
+        snr = eligible(arrays, allowed=access["allowed"]) * arrays.strengths / arrays.noise[:, None]
+        stations = np.where(served, solution.association, snr.argmax(axis=0))
+        np.testing.assert_allclose(snr[stations, range(len(power))], snr.max(axis=0), rtol=1e-14)
+        access["association"] = stations
+    mask = eligible(arrays, **access)
     heard = mask.any(axis=0)
     weights = options.get("weights") if target is None else target
     weights = np.broadcast_to(1.0 if weights is None else weights, len(power))

@@ -65,9 +65,7 @@ def draw_options(rng, arrays):
         if rng.random() < 0.25:
             mask = eligible(arrays, allowed=options.get("allowed"))
             chosen = np.where(mask.any(axis=0), (mask * rng.random(mask.shape)).argmax(axis=0), -1)
-            # Between SNRs that differ by rounding alone, either station is the strongest.
-            tied = arrays.channels is not None and len(np.unique(arrays.strengths.astype("f"))) < 9
-            options["association"] = chosen if tied or rng.random() < 0.5 else "strongest"
+            options["association"] = chosen if rng.random() < 0.5 else "strongest"
     if rng.random() < 0.25:
         options["weights"] = decades(rng, -2, 2, users)
     if rng.random() < 0.25:

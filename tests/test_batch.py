@@ -1,5 +1,7 @@
 """Many networks in one call."""
 
+import threading
+
 import numpy as np
 import pytest
 
@@ -19,6 +21,17 @@ def test_the_solutions_are_those_of_single_solves_in_order(options, threads):
     solutions = fl.max_min_batch(iter(BATCH), threads=threads, **options)
     for network, solution in zip(BATCH, solutions, strict=True):
         np.testing.assert_array_equal(solution.power, fl.max_min(network, **options).power)
+
+
+def test_a_generator_is_drawn_on_the_callers_thread_and_its_error_comes_through():
+    def networks():
+        for network in BATCH:
+            assert threading.current_thread() is threading.main_thread()
+            yield network
+        raise KeyError("no more drops")
+
+    with pytest.raises(KeyError, match="no more drops"):
+        fl.max_min_batch(networks(), threads=3)
 
 
 def test_an_empty_batch():

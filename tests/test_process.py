@@ -63,7 +63,8 @@ def test_a_forked_child_solves_on_threads_of_its_own():
         value = fl.max_min(network, threads=2).value
         if os.fork() == 0:
             same = fl.max_min(network, threads=2).value == value
-            threaded = not os.path.isdir("/proc/self/task") or len(os.listdir("/proc/self/task")) > 1
+            tasks = "/proc/self/task"
+            threaded = not os.path.isdir(tasks) or len(os.listdir(tasks)) > 1
             os._exit(0 if same and threaded else 1)
         print(os.wait()[1], fl.max_min(network, threads=2).value == value)
     """
@@ -102,7 +103,8 @@ def test_running_out_of_memory_raises_memory_error():
         in_use = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
         resource.setrlimit(resource.RLIMIT_AS, (in_use + 20_000_000, resource.RLIM_INFINITY))
         # With all gains equal, the solve must shortlist every link.
-        for call in (lambda: fl.Network.from_gains(gains, noise=1, budget=1), lambda: fl.max_min(network)):
+        build = lambda: fl.Network.from_gains(gains, noise=1, budget=1)
+        for call in (build, lambda: fl.max_min(network)):
             try:
                 call()
             except MemoryError:

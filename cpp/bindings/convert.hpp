@@ -63,7 +63,7 @@ struct PythonOptions {
 };
 
 void bind_network(py::module_& module);
-void bind_options(py::module_& module);
+void bind_options(const py::module_& module);
 void bind_solvers(py::module_& module);
 
 }  // namespace fairlink::bindings

@@ -74,7 +74,7 @@ void bind_array(py::class_<PythonOptions>& type, const char* name,
 
 }  // namespace
 
-void bind_options(py::module_& module) {
+void bind_options(const py::module_& module) {
   py::class_<PythonOptions> type(module, "Options");
   type.def(py::init(&make_options));
   bind_member(type, "tol", &Options::tol);

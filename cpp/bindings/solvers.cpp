@@ -1,4 +1,5 @@
 #include "api/baseline_support.hpp"
+#include "api/batch.hpp"
 #include "convert.hpp"
 
 namespace fairlink::bindings {
@@ -60,8 +61,17 @@ py::tuple target_fields(const Solution& solution, const Reals& target_sinr, Give
   return fields(solution, method_name(given.options.method), targets, given);
 }
 
-py::list solve_batch(const std::vector<Network>& networks, Given given) {
-  const auto solutions = without_gil([&] { return max_min_batch(networks, given.options); });
+py::list solve_batch(const py::iterator& networks, bool all_exist, Given given) {
+  const auto source = [&]() -> std::optional<Network> {
+    const py::gil_scoped_acquire held;
+    const auto next = py::reinterpret_steal<py::object>(PyIter_Next(networks.ptr()));
+    if (PyErr_Occurred() != nullptr) {
+      throw py::error_already_set();
+    }
+    return next ? std::optional(next.cast<Network>()) : std::nullopt;
+  };
+  const auto solutions =
+      without_gil([&] { return detail::solve_batch(source, all_exist, given.options); });
   py::list result;
   for (const Solution& solution : solutions) {
     result.append(fields(solution, given));
@@ -84,7 +94,8 @@ py::tuple explain_fields(Net network, const Reals& power, const Array<Index>& as
 
 void bind_evaluations(py::module_& module) {
   module.def("required_power", [](Net network, const Reals& power, Given given) {
-    auto result = without_gil([&] { return required_power(network, view(power), given.options); });
+    const auto result =
+        without_gil([&] { return required_power(network, view(power), given.options); });
     return py::make_tuple(copied<double>(result.power), copied<std::int64_t>(result.association));
   });
   module.def("sinr", [](Net network, const Reals& power, Given given) {
@@ -120,7 +131,7 @@ struct PythonSolver {
   Solver solver;
 };
 
-void bind_solver_object(py::module_& module) {
+void bind_solver_object(const py::module_& module) {
   using Self = PythonSolver&;
   py::class_<PythonSolver>(module, "Solver")
       .def(py::init<Net, Given>())

@@ -1,6 +1,6 @@
 """The C++ extension. Private: the package's other modules are its only callers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -104,7 +104,9 @@ def from_coupling(
     /,
 ) -> Network: ...
 def max_min(network: Network, options: Options, /) -> _Fields: ...
-def max_min_batch(networks: list[Network], options: Options, /) -> list[_Fields]: ...
+def max_min_batch(
+    networks: Iterator[Network], all_exist: bool, options: Options, /
+) -> list[_Fields]: ...
 def min_power(network: Network, target_sinr: Floats, options: Options, /) -> _Fields: ...
 def required_power(
     network: Network, power: Floats, options: Options, /

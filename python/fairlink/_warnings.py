@@ -8,7 +8,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from fairlink._arrays import Flags
-from fairlink.network import Network
 from fairlink.solution import Solution
 
 _MOST_NAMED = 30
@@ -33,19 +32,18 @@ def name_some(items: Sequence[object]) -> str:
     return shown if len(items) <= _MOST_NAMED else f"{shown} and {len(items) - _MOST_NAMED} more"
 
 
-def name_users(network: Network, chosen: Flags) -> str:
+def name_users(names: Sequence[str] | None, chosen: Flags) -> str:
     """Such as "user 12" or "users 3 (Ana), 7 (Bo)"."""
-    names = network.user_names
-    users = [f"{k} ({names[k]})" if names else str(k) for k in np.flatnonzero(chosen)]
+    users = [f"{k} ({names[k]})" if names else str(k) for k in np.flatnonzero(chosen).tolist()]
     return f"user{'s' * (len(users) != 1)} {name_some(users)}"
 
 
-def warn_if_needed(network: Network, solution: Solution, prefix: str = "") -> None:
-    """Call straight from the public function, so that the warning points at its caller."""
+def warn_if_needed(names: Sequence[str] | None, solution: Solution, prefix: str = "") -> None:
+    """`names` are the users'. Call straight from a public function, to point at its caller."""
     # Searching the bytes is several times as quick as `any` on a small array.
     if 1 in solution.unheard.tobytes() and solution.status != "infeasible":
         warnings.warn(
-            f"{prefix}no station that they may join hears {name_users(network, solution.unheard)}"
+            f"{prefix}no station that they may join hears {name_users(names, solution.unheard)}"
             ": left out, and the rest solved",
             UnheardUsersWarning,
             stacklevel=3,

@@ -84,7 +84,7 @@ def full_power(
         threads=threads,
     )
     solution = Solution(*_core.full_power(network._core, options))
-    warn_if_needed(network, solution)
+    warn_if_needed(network.user_names, solution)
     return solution
 
 
@@ -115,5 +115,5 @@ def fractional_power(
     )
     rule = (_arrays.scalar("p0", p0), _arrays.scalar("alpha", alpha))
     solution = Solution(*_core.fractional_power(network._core, *rule, options))
-    warn_if_needed(network, solution)
+    warn_if_needed(network.user_names, solution)
     return solution

@@ -45,7 +45,7 @@ class Explanation:
 
     def __repr__(self) -> str:
         users, stations = self._network.user_names, self._network.station_names
-        full = [_label(k, users) for k in np.flatnonzero(self.at_full_power)]
+        full = [_label(k, users) for k in np.flatnonzero(self.at_full_power).tolist()]
         efficiency = self.spectral_efficiency[self.spectral_efficiency > 0]
         rows = {
             "limited by": f"{self.limited_by} (1 dB more power gains {self.noise_share:.2f} dB)",

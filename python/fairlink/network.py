@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fairlink import _arrays, _core
 from fairlink._arrays import Complexes, Floats, Indices
+from fairlink._core import Network as CoreNetwork
 from fairlink._labels import NO_LABELS, Labels
 
 if TYPE_CHECKING:
@@ -29,14 +30,14 @@ class Network:
     """
 
     __slots__ = ("_core", "_labels")
-    _core: _core.Network
+    _core: CoreNetwork
     _labels: Labels
 
     def __init__(self) -> None:
         raise TypeError("use Network.from_gains, from_channels, from_links or from_coupling")
 
     @classmethod
-    def _wrap(cls, core: _core.Network, labels: Labels = NO_LABELS) -> Network:
+    def _wrap(cls, core: CoreNetwork, labels: Labels = NO_LABELS) -> Network:
         network = object.__new__(cls)
         object.__setattr__(network, "_core", core)
         object.__setattr__(network, "_labels", labels)
@@ -59,7 +60,8 @@ class Network:
         Network(gains: 2 stations, 2 users)
         """
         shape, matrix = _real_matrix("gains", gains, ("stations", "users"), _COMPLEX_HINT)
-        return cls._wrap(_core.from_gains(*shape, *matrix, *_powers(shape, noise, budget, threads)))
+        powers = _powers(shape, noise, budget, threads)
+        return cls._wrap(_core.from_gains(*(shape + matrix + powers)))
 
     @classmethod
     def from_channels(
@@ -77,7 +79,7 @@ class Network:
         """
         shape, antennas, values = flatten_channels(channels)
         powers = _powers(shape, noise, budget, threads)
-        return cls._wrap(_core.from_channels(*shape, antennas, values, *powers))
+        return cls._wrap(_core.from_channels(shape[0], shape[1], antennas, values, *powers))
 
     @classmethod
     def from_links(
@@ -106,7 +108,7 @@ class Network:
             raise ValueError(f"shape must be (stations, users), got {shape!r}")
         size = (_arrays.count("shape[0]", shape[0]), _arrays.count("shape[1]", shape[1]))
         links = (values.shape[1], link_stations, link_users, values)
-        return cls._wrap(_core.from_links(*size, *links, *_powers(size, noise, budget, threads)))
+        return cls._wrap(_core.from_links(*(size + links + _powers(size, noise, budget, threads))))
 
     @classmethod
     def from_coupling(

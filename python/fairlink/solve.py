@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+import itertools
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
@@ -85,7 +86,7 @@ def max_min(
         cancel=cancel,
     )
     solution = _max_min(network, method, options)
-    warn_if_needed(network, solution)
+    warn_if_needed(network.user_names, solution)
     return solution
 
 
@@ -103,35 +104,43 @@ def max_min_batch(
     """`max_min` on each network with the same options, in parallel across the networks.
 
     The solutions come in order. Limits hold for each network, and errors and warnings name it.
+    From a generator, only a few networks are held at a time, and they are built while others solve.
     """
     if isinstance(networks, Network):
         raise TypeError("networks must be a list of networks; use max_min for a single one")
-    batch = list(networks)
-    for index, network in enumerate(batch):
-        _options.require_network(network, f"networks[{index}]")
     method = options.get("method", "auto")
     _options.require_method(method, _options.MAX_MIN_METHODS)
-    if not batch:
+    user_names: list[tuple[str, ...] | None] = []
+    checked = _checked(networks, options.get("allowed") is not None, user_names)
+    if (first := next(checked, None)) is None:
         return []
-    converted = _options.convert(batch[0], **options)
-    if options.get("allowed") is not None:
-        _require_one_shape(batch)
+    converted = _options.convert(first, **options)
+    batch = itertools.chain([first], checked)
     if method in _options.PROGRAM_METHODS:
         solutions = [_named_max_min(i, net, method, converted) for i, net in enumerate(batch)]
     else:
-        fields = _core.max_min_batch([network._core for network in batch], converted)
+        cores = (network._core for network in batch)
+        fields = _core.max_min_batch(cores, isinstance(networks, list | tuple), converted)
         solutions = [Solution(*each) for each in fields]
     for index, solution in enumerate(solutions):
-        warn_if_needed(batch[index], solution, f"networks[{index}]: ")
+        warn_if_needed(user_names[index], solution, f"networks[{index}]: ")
     return solutions
 
 
-def _require_one_shape(batch: list[Network]) -> None:
-    for index, network in enumerate(batch):
-        if network.shape != batch[0].shape:
+def _checked(
+    networks: Iterable[Network], one_shape: bool, user_names: list[tuple[str, ...] | None]
+) -> Iterator[Network]:
+    """Passes the networks on, and keeps only what warnings need of them."""
+    shape = None
+    for index, network in enumerate(networks):
+        _options.require_network(network, f"networks[{index}]")
+        shape = shape or network.shape
+        if one_shape and network.shape != shape:
             raise ValueError(
-                f"networks[{index}] has shape {network.shape}, but allowed has {batch[0].shape}"
+                f"networks[{index}] has shape {network.shape}, but allowed has {shape}"
             )
+        user_names.append(network.user_names)
+        yield network
 
 
 def _named_max_min(index: int, network: Network, method: str, options: _core.Options) -> Solution:
@@ -192,5 +201,5 @@ def min_power(
         solution = baselines.min_power(network, targets, method, options)
     else:
         solution = Solution(*_core.min_power(network._core, targets, options))
-    warn_if_needed(network, solution)
+    warn_if_needed(network.user_names, solution)
     return solution

@@ -95,7 +95,7 @@ class Solver:
         """As `fairlink.max_min`, on the latest channels."""
         with self._exclusive():
             solution = Solution(*self._core.max_min())
-        warn_if_needed(self._network, solution)
+        warn_if_needed(self._network.user_names, solution)
         return solution
 
     def min_power(self, target_sinr: ArrayLike) -> Solution:
@@ -103,7 +103,7 @@ class Solver:
         targets = _arrays.per_item("target_sinr", target_sinr, self._network.num_users, "user")
         with self._exclusive():
             solution = Solution(*self._core.min_power(targets))
-        warn_if_needed(self._network, solution)
+        warn_if_needed(self._network.user_names, solution)
         return solution
 
     @contextmanager

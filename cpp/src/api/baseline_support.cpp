@@ -22,7 +22,7 @@ Links eligible_links(const Network& network, const Options& options) {
   Links links;
   const auto add = [&](size_t n, size_t k) {
     links.stations.push_back(to_index(n));
-    links.users.push_back(to_index(k));
+    links.users.push_back(to_index(data.topology->given_user(k)));
   };
   if (access.fixed()) {
     for (size_t k = 0; k < data.topology->users; ++k) {

@@ -71,6 +71,12 @@ void Engine::prepare(const Request& request, Span<double> power, Span<double> we
   check_options(request);
   executor_.start(request.threads, topology.work(), request.cancel, options.time_limit);
   access_.configure(request.data, options, power);
+  unheard_.assign(users_, 0);
+  for (size_t own = 0; own < users_; ++own) {
+    if (access_.first_choice(own).station < 0) {
+      unheard_[topology.given_user(own)] = 1;
+    }
+  }
   constexpr size_t most_reserved_values = size_t{1} << 22U;
   settings.roomy = roomy_ && topology.first_value.back() <= most_reserved_values;
   model_.configure(request.data, access_, executor_, settings);
@@ -82,7 +88,7 @@ size_t Engine::select_served(Span<double> wanted) {
   served_.resize(users_);
   size_t count = 0;
   for (size_t k = 0; k < users_; ++k) {
-    const bool served = access_.first_choice(k).station >= 0 && (wanted.empty() || wanted[k] > 0.0);
+    const bool served = unheard_[k] == 0 && (wanted.empty() || wanted[k] > 0.0);
     served_[k] = served ? 1 : 0;
     count += served_[k];
   }
@@ -99,10 +105,7 @@ void Engine::require_served(size_t count) const {
 void Engine::start_report(Solution& solution, Span<double> wanted) const {
   solution.history.clear();
   solution.falls_short.assign(users_, 0);
-  solution.unheard.resize(users_);
-  for (size_t k = 0; k < users_; ++k) {
-    solution.unheard[k] = access_.first_choice(k).station < 0 ? 1 : 0;
-  }
+  solution.unheard = unheard_;
   for (size_t k = 0; k < wanted.size(); ++k) {
     solution.falls_short[k] = wanted[k] > 0.0 ? solution.unheard[k] : 0;
   }

@@ -69,6 +69,7 @@ class Engine {
   LinkOperator model_;
   Problem problem_;
   Workspace workspace_;
+  std::vector<std::uint8_t> unheard_;
   std::vector<std::uint8_t> served_;
   std::vector<double> targets_;
 };

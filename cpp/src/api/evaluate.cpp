@@ -14,16 +14,25 @@ using detail::size_t;
 
 /// After engine.prepare().
 RequiredPower apply_operator(Engine& engine, Span<double> power) {
-  detail::Buffer<double> padded(detail::padded(power.size()), 0.0);
-  std::copy(power.begin(), power.end(), padded.begin());
-  RequiredPower result{std::vector<double>(power.size()), std::vector<Index>(power.size())};
-  engine.model().estimate(padded.data(), result.power.data());
+  const size_t users = power.size();
+  const Span<Index> order = engine.model().order();
+  const auto user = [&](size_t place) {
+    return order.empty() ? place : detail::to_size(order[place]);
+  };
+  detail::Buffer<double> ordered(detail::padded(users), 0.0);
+  detail::Buffer<double> required(users);
+  for (size_t place = 0; place < users; ++place) {
+    ordered[place] = power[user(place)];
+  }
+  engine.model().estimate(ordered.data(), required.data());
   engine.model().make_exact();
+  RequiredPower result{std::vector<double>(users), std::vector<Index>(users)};
   engine.model().associate(result.association.data());
-  for (size_t k = 0; k < power.size(); ++k) {
-    if (engine.access().first_choice(k).station >= 0 && !std::isnormal(result.power[k])) {
+  for (size_t place = 0; place < users; ++place) {
+    if (engine.access().first_choice(place).station >= 0 && !std::isnormal(required[place])) {
       detail::reject_range();
     }
+    result.power[user(place)] = required[place];
   }
   return result;
 }
@@ -67,7 +76,7 @@ double rate_bound(const Network& network, const Options& options) {
   problem.make_exact();
   double least = 1.0;
   for (size_t i = 0; i < problem.size(); ++i) {
-    least = std::min(least, problem.noise_floor()[problem.user(i)] / problem.required()[i]);
+    least = std::min(least, problem.noise_floor(i) / problem.required()[i]);
   }
   return 1.0 - least;
 }
@@ -87,7 +96,7 @@ Solution fractional_power(const Network& network, double p0, double alpha, const
   engine.prepare({network, options});
   std::vector<double> power(network.shape().users, 0.0);
   for (size_t k = 0; k < power.size(); ++k) {
-    if (const detail::Choice& link = engine.access().first_choice(k); link.station >= 0) {
+    if (const detail::Choice& link = engine.access().first_choice_of_given(k); link.station >= 0) {
       const size_t n = detail::to_size(link.station);
       const double gain = link.snr * network.noise()[n] / network.antennas()[n];
       power[k] = std::min(network.budget()[k], p0 * std::pow(gain, -alpha));

@@ -106,7 +106,7 @@ Links Network::links() const {
   Links links{std::vector<Index>(link_count()), std::vector<Index>(link_count())};
   for_each_link(*data_, [&](size_t link, size_t n, const detail::RowReader& row, size_t slot) {
     links.stations[link] = detail::to_index(n);
-    links.users[link] = detail::to_index(row.user(slot));
+    links.users[link] = detail::to_index(data_->topology->given_user(row.user(slot)));
   });
   return links;
 }

@@ -32,6 +32,9 @@ FAIRLINK_INLINE Vec received(const Row& row, const double* power) {
   Vec total[chains] = {};
   size_t slot = 0;
   for (; slot + (chains * lanes) <= end; slot += chains * lanes) {
+    if constexpr (Sparse) {
+      prefetch_ahead(row.users + slot);
+    }
     FAIRLINK_UNROLL
     for (size_t chain = 0; chain < chains; ++chain) {
       const size_t at = slot + (chain * lanes);

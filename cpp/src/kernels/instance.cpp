@@ -18,7 +18,7 @@ const Table table{
     {Narrow<1>::kernels, Narrow<2>::kernels, Narrow<3>::kernels, Narrow<4>::kernels,
      Narrow<5>::kernels, Narrow<6>::kernels, Narrow<7>::kernels, Narrow<8>::kernels},
     wide::kernels,
- wide::inverse_trace,
+    wide::inverse_trace,
     users::kernels,
 };
 

@@ -15,7 +15,7 @@ constexpr size_t tile = 8;
 constexpr size_t most_narrow_antennas = 8;
 constexpr size_t most_antennas = 256;
 constexpr size_t wide_panel_links = 48;
-constexpr size_t most_history = 10;
+constexpr size_t most_history = 8;
 
 static constexpr size_t padded(size_t count) { return (count + tile - 1) / tile * tile; }
 
@@ -26,7 +26,7 @@ static constexpr size_t padded(size_t count) { return (count + tile - 1) / tile 
 ///   wide    link after link: the real parts, then the imaginary parts, each padded to tiles.
 struct Row {
   const double* values;
-  const std::int32_t* users;  ///< Rising; null where slot k holds user k.
+  const std::int32_t* users;  ///< Null where slot k holds user k.
   std::uint32_t count;
   std::uint32_t antennas;  ///< 0 for gains.
 };
@@ -126,9 +126,9 @@ struct UserKernels {
   Products (*observe)(const Mixing& mixing, size_t slot, const double* power,
                       const double* required, const double* weight, double factor,
                       const double* budget, size_t count);
-  /// power = target * exp(-damping * residual - the mixed changes), the latter within +-limit.
-  void (*mix)(const Mixing& mixing, const double* coefficients, double damping, double limit,
-              size_t count, double* power);
+  /// power = target * exp(-the mixed changes), with the exponent within +-limit.
+  void (*mix)(const Mixing& mixing, const double* coefficients, double limit, size_t count,
+              double* power);
 };
 
 struct Table {

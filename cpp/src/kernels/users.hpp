@@ -184,18 +184,15 @@ FAIRLINK_INLINE Vec exp(Vec x) {
   return products;
 }
 
-[[gnu::flatten]] inline void mix(const Mixing& state, const double* coefficients, double damping,
-                                 double limit, size_t count, double* power) {
+[[gnu::flatten]] inline void mix(const Mixing& state, const double* coefficients, double limit,
+                                 size_t count, double* power) {
   const Mixing mixing = state;
   each(count, [&](auto at) {
-    Vec targets{};
-    Vec residuals{};
+    Vec step{};
     for (size_t j = 0; j < mixing.depth; ++j) {
-      const size_t entry = (j * mixing.stride) + at.first;
-      targets += coefficients[j] * load(mixing.target_changes + entry);
-      residuals += coefficients[j] * load(mixing.residual_changes + entry);
+      step -= coefficients[j] * load(mixing.target_changes + (j * mixing.stride) + at.first);
     }
-    const Vec step = (damping * (residuals - at.get(mixing.residual))) - targets;
+
     at.put(power, at.get(mixing.target) * exp(max(min(step, splat(limit)), splat(-limit))));
   });
 }

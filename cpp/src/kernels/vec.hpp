@@ -164,19 +164,18 @@ FAIRLINK_INLINE size_t append_reaching(Vec score, Vec threshold, size_t first, V
   for (size_t lane = 0; lane < lanes; ++lane) {
     slots[count] = static_cast<std::int32_t>(first + lane);
     out[count] = values[lane];
-    count += static_cast<size_t>(reached[lane] & 1);
+    count += static_cast<size_t>(-reached[lane]);
   }
   return count;
 #endif
 }
 
 /// Asks for the cache line that a streaming loop will reach shortly.
-FAIRLINK_INLINE void prefetch_ahead(const double* position) {
-  constexpr std::uintptr_t distance = 4096;
+FAIRLINK_INLINE void prefetch_ahead(const void* position) {
+  constexpr std::uintptr_t distance = 2048;
   // Integer arithmetic, as the address may lie past the array.
-  // NOLINTNEXTLINE(performance-no-int-to-ptr)
-  __builtin_prefetch(
-      reinterpret_cast<void*>(reinterpret_cast<std::uintptr_t>(position) + distance));
+  const std::uintptr_t ahead = reinterpret_cast<std::uintptr_t>(position) + distance;
+  __builtin_prefetch(reinterpret_cast<void*>(ahead));  // NOLINT(performance-no-int-to-ptr)
 }
 
 }  // namespace fairlink::kernels::FAIRLINK_ISA

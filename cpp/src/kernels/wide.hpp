@@ -210,8 +210,8 @@ inline Vec whitened_norm(const double* l, const Sizes sizes, size_t first, doubl
 }
 
 inline double inverse_trace(const Row& row, const double* l, double* scratch) {
- const Sizes sizes(row);
- const size_t antennas = row.antennas;
+  const Sizes sizes(row);
+  const size_t antennas = row.antennas;
   Vec total{};
   for (size_t first = 0; first < antennas; first += lanes) {
     __builtin_memset(scratch, 0, 2 * sizes.used * lanes * sizeof(double));
@@ -234,7 +234,7 @@ inline void factor(const Row* rows, size_t count, const double* /*covariances*/,
     }
     cholesky(factors, sizes);
     condition[n] = trace / noise[n];
-    
+
     factors += wide_state_size(rows[n].antennas);
   }
 }

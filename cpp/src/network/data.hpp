@@ -40,18 +40,6 @@ class RowReader {
     return row_.users != nullptr ? to_size(row_.users[slot]) : slot;
   }
 
-  [[nodiscard]] std::optional<size_t> slot_of(size_t user) const {
-    if (row_.users == nullptr) {
-      return user;
-    }
-    const Index* end = row_.users + row_.count;
-    const Index* found = std::lower_bound(row_.users, end, to_index(user));
-    if (found == end || to_size(*found) != user) {
-      return std::nullopt;
-    }
-    return to_size(found - row_.users);
-  }
-
   /// The first of a link's values. In the narrow layout the others follow a tile apart.
   [[nodiscard]] const double* link(size_t slot) const {
     if (layout_ == Layout::gains) {
@@ -112,7 +100,12 @@ struct Topology {
   /// Running totals over stations, N + 1 each: links; slots, which are links padded to tiles;
   /// doubles as given; doubles as stored; and doubles of state.
   std::vector<size_t> first_link, first_slot, first_input, first_value, first_state;
-  /// The user in each slot of a sparse network.
+  /// A sparse network numbers its users in the order in which its rows meet them, so that a pass
+  /// over the rows stays in the cache. Rows, choices and operators use these own numbers; options
+  /// and results use the given ones. Both are empty where the two agree.
+  Buffer<Index> given_users;
+  Buffer<Index> own_users;
+  /// The user in each slot of a sparse network. Along a row, the given numbers rise.
   Buffer<Index> slot_users;
   /// For each link in row order, its place in the input. Empty where the two orders agree.
   Buffer<size_t> input_order;
@@ -123,6 +116,25 @@ struct Topology {
   [[nodiscard]] size_t links() const { return first_link.back(); }
   [[nodiscard]] size_t row_length(size_t n) const { return first_link[n + 1] - first_link[n]; }
   [[nodiscard]] size_t block_count() const { return blocks.size() - 1; }
+  [[nodiscard]] size_t given_user(size_t own) const {
+    return given_users.empty() ? own : to_size(given_users[own]);
+  }
+  [[nodiscard]] size_t own_user(size_t given) const {
+    return own_users.empty() ? given : to_size(own_users[given]);
+  }
+  [[nodiscard]] std::optional<size_t> slot_of(size_t n, size_t own) const {
+    if (!sparse) {
+      return own;
+    }
+    const Index* row = slot_users.data() + first_slot[n];
+    const Index* end = row + row_length(n);
+    const Index* found = std::partition_point(
+        row, end, [&](Index other) { return given_user(to_size(other)) < given_user(own); });
+    if (found == end || to_size(*found) != own) {
+      return std::nullopt;
+    }
+    return to_size(found - row);
+  }
   [[nodiscard]] size_t input_position(size_t link) const {
     return input_order.empty() ? link : input_order[link];
   }

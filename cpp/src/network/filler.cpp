@@ -29,9 +29,9 @@ std::string describe(const Topology& topology, size_t position) {
   if (topology.model != Model::channels) {
     const size_t n = station_at(topology.first_link, position);
     const size_t slot = position - topology.first_link[n];
-    return join(
-        n, ", ",
-        topology.sparse ? to_size(topology.slot_users[topology.first_slot[n] + slot]) : slot);
+    const size_t own =
+        topology.sparse ? to_size(topology.slot_users[topology.first_slot[n] + slot]) : slot;
+    return join(n, ", ", topology.given_user(own));
   }
   if (topology.sparse) {
     return join(position / 2 / topology.most_antennas, ", ", position / 2 % topology.most_antennas);

@@ -95,10 +95,41 @@ void plan(Topology& topology) {
   plan_blocks(topology);
 }
 
-/// fill(n, users) writes row n's users; the padding repeats the last, to stay in the same cache
-/// line.
+/// Gives users their own numbers. `user_at(link)` may be out of range; that is reported later.
+template <class UserAt>
+void number_users(Topology& topology, const UserAt& user_at) {
+  if (topology.model == Model::coupling) {
+    return;  // There, user k belongs to row k.
+  }
+  // Any station near a user places it well enough, so a few links a user will do.
+  const size_t stride = std::max<size_t>(1, topology.links() / (5 * topology.users)) | 1U;
+  topology.own_users.assign(topology.users, -1);
+  topology.given_users.resize(topology.users + 1);
+  Index* own = topology.own_users.data();
+  Index next = 0;
+  const auto meet = [&](size_t given) {
+    // Without a branch, which would be mispredicted half the time.
+    const Index is_new = own[given] < 0 ? 1 : 0;
+    topology.given_users[to_size(next)] = to_index(given);
+    own[given] += is_new * (next + 1);
+    next += is_new;
+  };
+  for (size_t n = 0; n < topology.stations; n += stride) {
+    for (size_t link = topology.first_link[n]; link < topology.first_link[n + 1]; ++link) {
+      meet(std::min(to_size(user_at(link)), topology.users - 1));
+    }
+  }
+  for (size_t given = 0; given < topology.users; ++given) {
+    meet(given);
+  }
+  topology.given_users.pop_back();
+}
+
+/// fill(n, users) writes row n's given users, and says whether they are valid. The padding repeats
+/// the last, to stay in the same cache line.
 template <class Fill>
-void fill_slot_users(Topology& topology, int threads, const Fill& fill) {
+bool fill_slot_users(Topology& topology, int threads, const Fill& fill) {
+  std::atomic<bool> valid{true};
   topology.sparse = true;
   // Never empty, as a null pointer marks a dense row.
   topology.slot_users.resize(topology.first_slot.back() + 1);
@@ -107,12 +138,19 @@ void fill_slot_users(Topology& topology, int threads, const Fill& fill) {
   executor.run(topology.block_count(), topology.links(), [&](size_t block, size_t /*worker*/) {
     for (size_t n = topology.blocks[block]; n < topology.blocks[block + 1]; ++n) {
       Index* users = topology.slot_users.data() + topology.first_slot[n];
-      fill(n, users);
+      if (!fill(n, users)) {
+        valid = false;
+        continue;
+      }
+      for (size_t slot = 0; !topology.own_users.empty() && slot < topology.row_length(n); ++slot) {
+        users[slot] = topology.own_users[to_size(users[slot])];
+      }
       for (size_t slot = topology.row_length(n); slot % tile != 0; ++slot) {
         users[slot] = users[slot - 1];
       }
     }
   });
+  return valid;
 }
 
 void check_columns(const Topology& topology, const char* name, Span<Index> columns) {
@@ -165,12 +203,12 @@ std::shared_ptr<const Topology> sparse_topology(Model model, Shape shape, Sparse
   }
   std::transform(rows.starts.begin(), rows.starts.end(), topology->first_link.begin(), to_size);
   plan(*topology);
-  std::atomic<bool> valid{true};
-  fill_slot_users(*topology, threads, [&](size_t n, Index* users) {
+  number_users(*topology, [&](size_t link) { return rows.columns[link]; });
+  const bool valid = fill_slot_users(*topology, threads, [&](size_t n, Index* users) {
     const Index* columns = rows.columns.data() + topology->first_link[n];
     const size_t length = topology->row_length(n);
     if (length == 0) {
-      return;
+      return true;
     }
     int faults = columns[0] < 0 || to_size(columns[length - 1]) >= shape.users ? 1 : 0;
     users[0] = columns[0];
@@ -178,9 +216,7 @@ std::shared_ptr<const Topology> sparse_topology(Model model, Shape shape, Sparse
       users[slot] = columns[slot];
       faults += columns[slot] <= columns[slot - 1] ? 1 : 0;
     }
-    if (faults != 0) {
-      valid = false;
-    }
+    return faults == 0;
   });
   if (!valid) {
     check_columns(*topology, name, rows.columns);
@@ -207,8 +243,8 @@ std::shared_ptr<const Topology> link_topology(Shape shape, Index antennas, Span<
   for (size_t i = 0; i < stations.size(); ++i) {
     order[next[to_size(stations[i])]++] = i;
   }
-  std::atomic<bool> distinct{true};
-  fill_slot_users(*topology, threads, [&](size_t n, Index* row) {
+  number_users(*topology, [&](size_t link) { return users[order[link]]; });
+  const bool distinct = fill_slot_users(*topology, threads, [&](size_t n, Index* row) {
     size_t* begin = order.data() + first[n];
     size_t* end = order.data() + first[n + 1];
     const auto user_of = [&](size_t i) { return users[i]; };
@@ -219,9 +255,7 @@ std::shared_ptr<const Topology> link_topology(Shape shape, Index antennas, Span<
       });
       std::transform(begin, end, row, user_of);
     }
-    if (std::adjacent_find(row, row_end) != row_end) {
-      distinct = false;
-    }
+    return std::adjacent_find(row, row_end) == row_end;
   });
   if (!distinct) {
     reject_repeats(*topology, stations, users);

@@ -21,7 +21,7 @@ Choice choice_of(const NetworkData& data, size_t station, size_t user) {
     }
     return data.strongest[user];
   }
-  const auto slot = data.reader(station).slot_of(user);
+  const auto slot = data.topology->slot_of(station, user);
   return slot ? choice_at(data, station, *slot) : no_choice;
 }
 
@@ -29,6 +29,7 @@ Choice choice_of(const NetworkData& data, size_t station, size_t user) {
 
 void Access::configure(const NetworkData& data, const Options& options, Span<double> power) {
   const Topology& topology = *data.topology;
+  topology_ = &topology;
   users_ = topology.users;
   fixed_ = options.strongest || !options.association.empty() || topology.model == Model::coupling;
   choices_ = data.strongest.data();
@@ -76,7 +77,8 @@ void Access::list_allowed(const Topology& topology, const Links& links) {
   std::partial_sum(first_listed_.begin(), first_listed_.end(), first_listed_.begin());
   listed_users_.resize(count);
   for (size_t i = 0; i < count; ++i) {
-    listed_users_[first_listed_[to_size(links.stations[i]) + 1]++] = links.users[i];
+    listed_users_[first_listed_[to_size(links.stations[i]) + 1]++] =
+        to_index(topology.own_user(to_size(links.users[i])));
   }
   for (size_t n = 0; n < topology.stations; ++n) {
     std::sort(listed_users_.data() + first_listed_[n], listed_users_.data() + first_listed_[n + 1]);
@@ -116,17 +118,18 @@ void Access::choose_given(const NetworkData& data, Span<Index> association, Span
   require_size("association", association.size(), users_, "user");
   own_choices_.resize(users_);
   for (size_t k = 0; k < users_; ++k) {
-    const bool may_go_without = choices_[k].station < 0 || (!power.empty() && power[k] == 0.0);
+    const size_t own = topology_->own_user(k);
+    const bool may_go_without = choices_[own].station < 0 || (!power.empty() && power[k] == 0.0);
     if (association[k] == -1 && may_go_without) {
-      own_choices_[k] = no_choice;
+      own_choices_[own] = no_choice;
       continue;
     }
     require_index("association", k, association[k], data.topology->stations, "station");
-    if (!permits(to_size(association[k]), k)) {
+    if (!permits(to_size(association[k]), own)) {
       reject("association[", k, "] is ", association[k], ", a station that allowed forbids user ",
              k);
     }
-    own_choices_[k] = choice_of(data, to_size(association[k]), k);
+    own_choices_[own] = choice_of(data, to_size(association[k]), own);
   }
   choices_ = own_choices_.data();
 }

@@ -9,6 +9,7 @@
 namespace fairlink::detail {
 
 /// Which stations each user may join: the options association, strongest and allowed.
+/// Users go by the topology's own numbers, except where it says "given".
 class Access {
  public:
   /// Borrows `data` and `options`. Where `power` is given, a silent user may have the station -1.
@@ -20,10 +21,14 @@ class Access {
   /// The strongest link that the user may use.
   [[nodiscard]] const Choice& first_choice(size_t user) const { return choices_[user]; }
 
+  [[nodiscard]] const Choice& first_choice_of_given(size_t user) const {
+    return choices_[topology_->own_user(user)];
+  }
+
   /// By `allowed` alone.
   [[nodiscard]] bool permits(size_t station, size_t user) const {
     if (mask_ != nullptr) {
-      return mask_[(station * users_) + user] != 0;
+      return mask_[(station * users_) + topology_->given_user(user)] != 0;
     }
     return !listed_ || is_listed(station, user);
   }
@@ -35,6 +40,7 @@ class Access {
   void choose_given(const NetworkData& data, Span<Index> association, Span<double> power);
   [[nodiscard]] bool is_listed(size_t station, size_t user) const;
 
+  const Topology* topology_ = nullptr;
   size_t users_ = 0;
   bool fixed_ = false;
   const Choice* choices_ = nullptr;

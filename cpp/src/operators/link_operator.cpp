@@ -8,21 +8,24 @@
 #include "operators/linearise.hpp"
 #include "support/checks.hpp"
 #include "support/spread.hpp"
-#include "support/tune.hpp"
 
 namespace fairlink::detail {
 namespace {
 
 /// How far T may grow past its value at a survey before another is needed.
-TUNE(reach_factor, 8.0);
+constexpr double reach_factor = 8.0;
+/// The same once the steps are small.
+constexpr double short_reach = 3.0;
 /// Before T is known, links are shortlisted if they give at least this SINR an antenna.
-TUNE(first_sinr, 0.01);
+constexpr double first_sinr = 0.01;
 /// A link is near if it brings this share of its station's power, in its own direction.
-TUNE(near_share_gains, 1.5e-5);
-TUNE(near_share_narrow, 1.5e-4);
+constexpr double near_share_gains = 1.5e-5;
+constexpr double near_share_narrow = 4e-4;
 /// The spread of power changes at which the near links are chosen again.
-TUNE(near_field_drift, 8.0);
-TUNE(near_field_row, 400);
+constexpr double near_field_drift = 8.0;
+/// Shorter rows, or networks that fit the cache, gain nothing from a near field.
+constexpr size_t least_far_row = 400;
+constexpr size_t least_far_values = 100000;
 
 double near_share(const Topology& topology) {
   return topology.layout == Layout::gains ? near_share_gains : near_share_narrow;
@@ -41,8 +44,8 @@ void LinkOperator::configure(const NetworkData& data, const Access& access, Exec
   stations_.configure(data, *table_, settings.accuracy);
   shortlist_.configure(data, access, settings.roomy, executor);
   uses_near_field_ = settings.mostly_estimates && topology_->layout != Layout::wide &&
-                     topology_->links() >= near_field_row * topology_->stations &&
-                     topology_->first_value.back() >= 100000;
+                     topology_->links() >= least_far_row * topology_->stations &&
+                     topology_->first_value.back() >= least_far_values;
   if (uses_near_field_) {
     near_field_.configure(*topology_, settings.roomy);
   }
@@ -74,11 +77,17 @@ void LinkOperator::estimate(const double* power, double* required) {
     sweep_whole_rows();
     surveyed_ = true;
     survey(true);
-  } else if (!surveyed_) { survey(false); } else if (uses_near_field_) {
+  } else if (!surveyed_) {
+    survey(false);
+  } else if (uses_near_field_) {
     sweep_near_field();
   } else {
     sweep_whole_rows();
   }
+}
+
+bool LinkOperator::is_doubtful() {
+  return !access_->fixed() && ratios(required_, reach_.data()).most > 1.0;
 }
 
 bool LinkOperator::make_exact() {
@@ -101,6 +110,29 @@ bool LinkOperator::make_exact() {
   }
   exact_ = true;
   return changed;
+}
+
+// Shrinks the shortlist as a survey at these powers with a shorter reach would, without the survey.
+void LinkOperator::expect_small_steps() {
+  if (access_->fixed() || pruned_ || cancellation_resolved_) {
+    return;
+  }
+  pruned_ = true;
+  const double shrinkage = std::min(1.0, ratios(power_, surveyed_power_.data()).least);
+  executor_->for_slices(topology_->users, [&](size_t first, size_t count) {
+    for (size_t k = first; k < first + count; ++k) {
+      reach_[k] = std::min(shrinkage * reach_[k], short_reach * required_[k]);
+      scan_scale_[k] = reach_[k] + power_[k];
+      surveyed_power_[k] = power_[k];
+    }
+  });
+  executor_->run(topology_->block_count(), 8 * shortlist_.size(), [&](size_t block, size_t) {
+    Candidates& candidates = shortlist_.block(block);
+    candidates.filter([&](size_t i) {
+      return candidates.quality()[i] * scan_scale_[candidates.user(i)] >=
+             stations_.scan_threshold(candidates.station(i));
+    });
+  });
 }
 
 kernels::Spread LinkOperator::ratios(const double* a, const double* b) {
@@ -142,7 +174,10 @@ void LinkOperator::sweep_near_field() {
 }
 
 void LinkOperator::sweep_whole_rows() {
-  executor_->run(topology_->block_count(), topology_->work(), [&](size_t block, size_t worker) {
+  // Turning back at each end starts a sweep on the rows that are still in the cache.
+  backwards_ = !backwards_;
+  executor_->run(topology_->block_count(), topology_->work(), [&](size_t task, size_t worker) {
+    const size_t block = backwards_ ? topology_->block_count() - 1 - task : task;
     const size_t first = topology_->blocks[block];
     const size_t end = topology_->blocks[block + 1];
     Scratch& scratch = scratch_[worker];
@@ -152,7 +187,6 @@ void LinkOperator::sweep_whole_rows() {
     freeze_far_field(block);
   });
   if (uses_near_field_) {
-    COUNT("whole");
     frozen_power_.assign(power_, power_ + topology_->users);
   }
   used_whole_rows_ = true;
@@ -169,7 +203,7 @@ void LinkOperator::freeze_far_field(size_t block) {
 
 void LinkOperator::set_reach() {
   const double first_reach = 1.0 / (first_sinr * static_cast<double>(topology_->most_antennas));
- const double nearness = uses_near_field_ ? 1.0 / near_share(*topology_) : 0.0;
+  const double nearness = uses_near_field_ ? 1.0 / near_share(*topology_) : 0.0;
   executor_->for_slices(topology_->users, [&](size_t first, size_t count) {
     for (size_t k = first; k < first + count; ++k) {
       reach_[k] = surveyed_ ? reach_factor * required_[k]
@@ -183,13 +217,18 @@ void LinkOperator::set_reach() {
 }
 
 void LinkOperator::survey(bool factors_are_current) {
-  if (access_->fixed() && !uses_near_field_) { surveyed_ = true; if (!factors_are_current) {sweep_whole_rows();} return; }
+  if (access_->fixed() && !uses_near_field_) {
+    surveyed_ = true;
+    if (!factors_are_current) {
+      sweep_whole_rows();
+    }
+    return;
+  }
   set_reach();
+  pruned_ = false;
   executor_->run(topology_->block_count(), topology_->work(), [&](size_t block, size_t worker) {
     survey_block(block, factors_are_current, scratch_[worker]);
   });
-  COUNT("survey", shortlist_.size(),
-        uses_near_field_ ? near_field_.size() / topology_->planes() : 0);
   if (uses_near_field_) {
     frozen_power_.assign(power_, power_ + topology_->users);
     uses_near_field_ = 2 * near_field_.size() < topology_->first_value.back();
@@ -254,7 +293,7 @@ void LinkOperator::collect(size_t block, size_t n, Scratch& scratch) {
 }
 
 void LinkOperator::finish_sweep() {
-  has_winners_ = false;
+  has_winners_ = cancellation_resolved_ = false;
   shortlist_.rank(*executor_);
   const double own = topology_->model == Model::coupling ? 0.0 : 1.0;
   const double own_share = executor_->fold_slices(
@@ -274,7 +313,7 @@ void LinkOperator::finish_sweep() {
 }
 
 void LinkOperator::resolve_cancellation(double worst_error) {
-  COUNT("careful");
+  cancellation_resolved_ = true;
   std::atomic<double> rounding_error{0.0};
   executor_->run(topology_->block_count(), topology_->work(), [&](size_t block, size_t /*worker*/) {
     const double error = resolve_block(block, worst_error);
@@ -327,9 +366,11 @@ void LinkOperator::find_winners() {
 
 void LinkOperator::associate(Index* association) {
   find_winners();
-  for (size_t k = 0; k < topology_->users; ++k) {
-    association[k] = winners_[k].station;
-  }
+  executor_->for_slices(topology_->users, [&](size_t first, size_t count) {
+    for (size_t k = first; k < first + count; ++k) {
+      association[k] = winners_[topology_->own_user(k)].station;
+    }
+  });
 }
 
 size_t LinkOperator::receiver_size() const {
@@ -343,13 +384,13 @@ void LinkOperator::receiver_of(size_t user, Complex* out) const {
 
 void LinkOperator::receivers(Complex* out) {
   find_winners();
-  const size_t size = receiver_size();
+  const size_t size = topology_->most_antennas;
   const size_t users = topology_->users;
   const size_t batch = std::max<size_t>(1, 16384 / (size * size));
   executor_->run((users + batch - 1) / batch, 8 * users * size * size, [&](size_t task, size_t) {
     for (size_t k = task * batch; k < std::min(users, (task + 1) * batch); ++k) {
       if (power_[k] > 0.0 && winners_[k].station >= 0) {
-        receiver_of(k, out + (k * size));
+        receiver_of(k, out + (topology_->given_user(k) * size));
       }
     }
   });

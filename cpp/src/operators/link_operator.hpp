@@ -31,9 +31,12 @@ class LinkOperator final : public Operator {
   void configure(const NetworkData& data, const Access& access, Executor& executor,
                  const Settings& settings);
 
+  [[nodiscard]] Span<Index> order() const override { return topology_->given_users; }
   void noise_floor(double* required) const override;
   void estimate(const double* power, double* required) override;
+  bool is_doubtful() override;
   bool make_exact() override;
+  void expect_small_steps() override;
   [[nodiscard]] double rounding_error() const override { return rounding_error_; }
   void associate(Index* association) override;
   [[nodiscard]] size_t receiver_size() const override;
@@ -73,6 +76,9 @@ class LinkOperator final : public Operator {
   bool surveyed_ = false;
   bool used_whole_rows_ = false;
   bool exact_ = false;
+  bool pruned_ = false;
+  bool cancellation_resolved_ = false;
+  bool backwards_ = false;
   bool has_winners_ = false;
   double rounding_error_ = 0.0;
 

@@ -33,6 +33,10 @@ class Operator {
   Operator& operator=(const Operator&) = delete;
   virtual ~Operator() = default;
 
+  /// The user at each place of the arrays, or nothing if user k is at place k. associate() and
+  /// receivers() alone write by user.
+  [[nodiscard]] virtual Span<Index> order() const = 0;
+
   /// Writes T(0), which is infinite for a user that nobody hears.
   virtual void noise_floor(double* required) const = 0;
 
@@ -40,10 +44,16 @@ class Operator {
   /// not change, for the calls below.
   virtual void estimate(const double* power, double* required) = 0;
 
+  /// True if the shortcuts have probably gone stale, so that more estimates would be wasted.
+  virtual bool is_doubtful() = 0;
+
   /// Makes the estimate exact for the whole network. Returns false if it was so already.
   virtual bool make_exact() = 0;
 
-  /// The rest need an exact T. This bounds its relative rounding error, over users with power.
+  /// The rest need an exact T. This is a hint that the powers will change little from now on.
+  virtual void expect_small_steps() = 0;
+
+  /// Bounds the relative rounding error of T, over the users with power.
   [[nodiscard]] virtual double rounding_error() const = 0;
 
   /// A(power), with -1 for a user that nobody hears.

@@ -36,6 +36,24 @@ class Candidates {
     ++size_;
   }
 
+  /// Drops the candidates, other than first choices, for which keep(i) is false.
+  template <class Keep>
+  void filter(const Keep& keep) {
+    size_t kept = first_choices_;
+    for (size_t i = first_choices_; i < size_; ++i) {
+      const bool stays = keep(i);
+      stations_[kept] = stations_[i];
+      slots_[kept] = slots_[i];
+      users_[kept] = users_[i];
+      quality_[kept] = quality_[i];
+      for (size_t plane = 0; plane < planes_; ++plane) {
+        values_[(kept * planes_) + plane] = values_[(i * planes_) + plane];
+      }
+      kept += stays ? 1 : 0;
+    }
+    size_ = kept;
+  }
+
   [[nodiscard]] size_t size() const { return size_; }
   [[nodiscard]] size_t station(size_t i) const { return to_size(stations_[i]); }
   [[nodiscard]] size_t slot(size_t i) const { return to_size(slots_[i]); }

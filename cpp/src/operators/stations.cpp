@@ -13,7 +13,7 @@ void Stations::configure(const NetworkData& data, const kernels::Table& table, d
   data_ = &data;
   topology_ = data.topology.get();
   table_ = &table;
- kernels_ = &topology_->kernels_in(table);
+  kernels_ = &topology_->kernels_in(table);
   accuracy_ = accuracy;
   // Rounding errors add up like a random walk; the constants leave a wide margin over measured
   // ones.
@@ -22,7 +22,7 @@ void Stations::configure(const NetworkData& data, const kernels::Table& table, d
   factors_.resize(topology_->first_state.back());
   covariances_.resize(topology_->layout == Layout::wide ? 0 : factors_.size());
   errors_.resize(topology_->stations);
- error_holds_at_any_sinr_.assign(topology_->stations, 0);
+  error_holds_at_any_sinr_.assign(topology_->stations, 0);
 }
 
 void Stations::prepare(Scratch& scratch) const {
@@ -75,7 +75,8 @@ double Stations::reduce_error(size_t n, double error, const double* power, Scrat
   }
   const bool accurate = error <= accuracy_;
   if (!accurate && layout != Layout::gains) {
-    error = summation_error_ * std::sqrt(factor_by_qr(data_->reader(n), layout, noise, power, factor));
+    error =
+        summation_error_ * std::sqrt(factor_by_qr(data_->reader(n), layout, noise, power, factor));
   }
   if (!std::isfinite(error)) {
     reject_range();

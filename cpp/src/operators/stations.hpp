@@ -59,7 +59,7 @@ class Stations {
   void receiver(size_t n, size_t slot, const double* power, double sinr, Complex* out) const;
 
  private:
- double reduce_error(size_t n, double error, const double* power, Scratch& scratch);
+  double reduce_error(size_t n, double error, const double* power, Scratch& scratch);
   [[nodiscard]] bool factor_gives_receiver(size_t n, double sinr) const;
   [[nodiscard]] const double* factor_of(size_t n) const;
   [[nodiscard]] double power_of_others(size_t n, size_t slot, const double* power) const;
@@ -67,14 +67,14 @@ class Stations {
   const NetworkData* data_ = nullptr;
   const Topology* topology_ = nullptr;
   const kernels::Table* table_ = nullptr;
- const kernels::StationKernels* kernels_ = nullptr;
+  const kernels::StationKernels* kernels_ = nullptr;
   double accuracy_ = 0.0;
   double summation_error_ = 0.0;
   Buffer<double> covariances_;
   Buffer<double> factors_;
   Buffer<double> errors_;
-  /// Triangular solves are backward stable, so a user's own signal shrinks the error in q as much as
-  /// subtracting it enlarges it, and the trace over the noise bounds the two together.
+  /// Triangular solves are backward stable, so a user's own signal shrinks the error in q as much
+  /// as subtracting it enlarges it, and the trace over the noise bounds the two together.
   Buffer<std::uint8_t> error_holds_at_any_sinr_;
 };
 

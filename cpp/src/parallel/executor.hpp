@@ -20,6 +20,8 @@ class Executor {
  public:
   /// Users in one task of a loop over users.
   static constexpr std::size_t slice_size = 8192;
+  /// Below this many doubles, waking a thread costs more than it saves.
+  static constexpr std::size_t least_parallel_size = 200000;
 
   /// `size` is the doubles that a pass over the network reads. `cancel` is borrowed.
   void start(int threads, std::size_t size, const std::function<bool()>* cancel = nullptr,
@@ -73,7 +75,6 @@ class Executor {
 
  private:
   using Clock = std::chrono::steady_clock;
-  static constexpr std::size_t least_parallel_size = 200000;
 
   static std::size_t slices(std::size_t users) { return (users + slice_size - 1) / slice_size; }
   void ask_cancel();

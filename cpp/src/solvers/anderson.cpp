@@ -3,16 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
-#include "support/tune.hpp"
-
 namespace fairlink::detail {
 namespace {
 
-TUNE(depth, 8);
-TUNE(damping, 0.0);
+constexpr size_t depth = kernels::most_history;
+
 /// The most that one extrapolation changes a log-power.
-TUNE(step_limit, 2.0);
-TUNE(ridge, 1e-9);
+constexpr double step_limit = 2.0;
+/// A step adds nothing new if less than this share of it is independent of the later ones.
+constexpr double least_novelty = 1e-9;
 
 }  // namespace
 
@@ -20,11 +19,10 @@ void Anderson::start(Problem& problem) {
   problem_ = &problem;
   // The extra tiles keep the histories from falling into the same cache sets.
   const size_t stride = kernels::padded(problem.all_users()) + (2 * kernels::tile);
-  const auto slots = static_cast<size_t>(depth);
   latest_.resize(2 * stride);
-  changes_.resize(2 * slots * stride);
+  changes_.resize(2 * depth * stride);
   mixing_ = {
-      latest_.data(), &latest_[stride], changes_.data(), &changes_[slots * stride], stride, 0};
+      latest_.data(), &latest_[stride], changes_.data(), &changes_[depth * stride], stride, 0};
   recorded_ = 0;
   has_point_ = false;
 }
@@ -36,9 +34,8 @@ kernels::Mixing Anderson::from(size_t first) const {
 }
 
 void Anderson::take(double factor, bool is_step) {
-  const auto slots = static_cast<size_t>(depth);
-  const size_t slot = is_step ? recorded_++ % slots : kernels::most_history;
-  mixing_.depth = std::min(recorded_, slots);
+  const size_t slot = is_step ? recorded_++ % depth : kernels::most_history;
+  mixing_.depth = std::min(recorded_, depth);
   const Problem& problem = *problem_;
   const kernels::Products products = problem.executor().fold_slices(
       problem.size(), parts_,
@@ -65,10 +62,10 @@ void Anderson::take(double factor, bool is_step) {
 // Elimination from the newest step to the oldest, passing over any that adds nothing new.
 Anderson::Coefficients Anderson::least_squares() const {
   const size_t size = mixing_.depth;
-  const auto slot = [&](size_t age) { return (recorded_ - 1 - age) % static_cast<size_t>(depth); };
+
   std::array<size_t, kernels::most_history> slots{};
   for (size_t i = 0; i < size; ++i) {
-    slots[i] = slot(i);
+    slots[i] = (recorded_ - 1 - i) % depth;
   }
   std::array<Coefficients, kernels::most_history> upper;
   Coefficients right{};
@@ -81,7 +78,7 @@ Anderson::Coefficients Anderson::least_squares() const {
   }
   for (size_t k = 0; k < size; ++k) {
     inverse[k] =
-        upper[k][k] > (ridge * gram_[slots[k]][slots[k]]) + 1e-60 ? 1.0 / upper[k][k] : 0.0;
+        upper[k][k] > (least_novelty * gram_[slots[k]][slots[k]]) + 1e-60 ? 1.0 / upper[k][k] : 0.0;
     for (size_t i = k + 1; i < size; ++i) {
       const double multiple = upper[k][i] * inverse[k];
       right[i] -= multiple * right[k];
@@ -104,7 +101,7 @@ void Anderson::extrapolate() {
   const Coefficients coefficients = least_squares();
   Problem& problem = *problem_;
   problem.executor().for_slices(problem.size(), [&](size_t first, size_t count) {
-    problem.kernels().mix(from(first), coefficients.data(), damping, step_limit, count,
+    problem.kernels().mix(from(first), coefficients.data(), step_limit, count,
                           problem.power() + first);
   });
 }

@@ -39,7 +39,7 @@ bool BalanceGoal::recall() {
 // as the target, `least` are the powers that meet it, and `rise` lifts every user's SINR from
 // there. Adding as much of it as the budgets allow raises the value, quadratically near the end.
 void BalanceGoal::newton_step() {
-  FrozenSystem system(problem_, problem_.reading().low);
+  const FrozenSystem system(problem_, problem_.reading().low);
   const std::vector<double> least = system.meet_target();
   std::vector<double> rise = system.solve(std::vector<double>(problem_.size(), 1.0));
   double* power = problem_.power();

@@ -26,7 +26,7 @@ FrozenSystem::FrozenSystem(Problem& problem, double level, Mode mode)
   std::fill_n(slack.begin(), problem.all_users(), 1.0);
   std::vector<bool> held(rows_, false);
   for (size_t i = 0; i < problem.size(); ++i) {
-    const size_t k = problem.user(i);
+    const size_t k = problem.place(i);
     const double d = mode == Mode::adjoint ? 1.0 : problem.ratio(i) / level;
     const double headroom = problem.budget()[i] / problem.power()[i];
     held[k] = mode == Mode::capped && d * headroom <= 1.0;
@@ -49,12 +49,12 @@ FrozenSystem::FrozenSystem(Problem& problem, double level, Mode mode)
 std::vector<double> FrozenSystem::solve(const std::vector<double>& right_side) const {
   std::vector<double> all(rows_, 0.0);
   for (size_t i = 0; i < problem_.size(); ++i) {
-    all[problem_.user(i)] = right_side[i];
+    all[problem_.place(i)] = right_side[i];
   }
   matrix_->solve(all);
   std::vector<double> solution(problem_.size());
   for (size_t i = 0; i < problem_.size(); ++i) {
-    solution[i] = all[problem_.user(i)];
+    solution[i] = all[problem_.place(i)];
   }
   return solution;
 }

@@ -62,7 +62,7 @@ Influence influence(Problem& problem) {
   normalise_sum(result.of_user);
   result.of_budgets = 0.0;
   for (size_t i = 0; i < problem.size(); ++i) {
-    result.of_budgets += result.of_user[i] * noise_share[problem.user(i)];
+    result.of_budgets += result.of_user[i] * noise_share[problem.place(i)];
   }
   return result;
 }

@@ -4,17 +4,19 @@
 #include <cmath>
 
 #include "support/checks.hpp"
-#include "support/tune.hpp"
 
 namespace fairlink::detail {
 namespace {
 
 /// Estimates are checked exactly each time their width has shrunk by this factor.
-TUNE(check_factor, 0.02);
+constexpr double check_factor = 0.02;
 /// Mixing starts over when the width grows by this factor from its least.
-TUNE(setback, 4.0);
-TUNE(patience_scale, 1.0);
-TUNE(plain_above, 1e9);
+constexpr double setback = 4.0;
+
+/// Steps between asking the operator whether its estimates are still worth having.
+constexpr size_t doubt_interval = 3;
+/// From this width on, the powers change little.
+constexpr double small_width = 0.1;
 
 Status give_up(Problem& problem, Goal& goal, Status status) {
   problem.make_exact();
@@ -72,9 +74,7 @@ class Accelerator {
 
  private:
   /// Evaluations to wait for the width to halve: about what a few Newton steps cost.
-  [[nodiscard]] size_t patience() const {
-    return static_cast<size_t>(patience_scale * std::clamp<size_t>(problem_.size() / 4, 8, 40));
-  }
+  [[nodiscard]] size_t patience() const { return std::clamp<size_t>(problem_.size() / 4, 8, 40); }
 
   /// Returns nothing if it stagnates, and then leaves an exact reading.
   std::optional<Status> mix() {
@@ -82,13 +82,14 @@ class Accelerator {
     Stagnation stagnation(0.5);
     Stagnation checks(0.7);
     double least_width = infinity;
+    size_t steps = 0;
     double next_check = std::max(goal_.final_width(), check_factor * std::min(goal_.width(), 10.0));
     for (;;) {
       double width = goal_.width();
-      COUNT("mix", width, problem_.reading().low, problem_.reading().fit);
       bool stagnates = stagnation.note(width) >= patience();
       anderson_.observe(goal_.factor());
-      if (width <= next_check || stagnates || problem_.reading().exact) {
+      const bool doubtful = ++steps % doubt_interval == 0 && problem_.model().is_doubtful();
+      if (width <= next_check || stagnates || doubtful || problem_.reading().exact) {
         const bool corrected = problem_.make_exact();
         if (goal_.reached()) {
           return Status::optimal;
@@ -96,9 +97,11 @@ class Accelerator {
         if (corrected) {
           anderson_.correct(goal_.factor());
           least_width = width = goal_.width();
-          COUNT("corrected", width);
           stagnation = Stagnation(0.5);
-          stagnates = checks.note(width) >= 3;
+          stagnates = checks.note(width) >= 5;
+        }
+        if (width < small_width) {
+          problem_.model().expect_small_steps();
         }
         next_check = std::max(goal_.final_width() * (corrected ? 0.7 : 1.0), check_factor * width);
       }
@@ -108,7 +111,7 @@ class Accelerator {
       if (const auto limit = progress_.limit()) {
         return limit;
       }
-      if (width > setback * least_width || width > plain_above) {
+      if (width > setback * least_width) {
         anderson_.restart();
         least_width = width;
       }
@@ -128,7 +131,6 @@ class Accelerator {
     if (move()) {
       progress_.evaluate();
     }
-    COUNT("newton", goal_.width(), problem_.reading().low);
     return goal_.reached() ? std::optional(Status::optimal) : std::nullopt;
   }
 

@@ -70,13 +70,14 @@ class LeastPower {
   bool finds_rough_proof() {
     const std::vector<double> resume(workspace_.safest.begin(), workspace_.safest.end());
     double margin = (1.0 - problem_.reading().low) / 8;
-    for (int attempt = 0; attempt < 3 && margin > precision_; ++attempt, margin /= 8) {
+    for (int attempt = 0; attempt < 3 && margin > precision_; ++attempt) {
       progress_.with_part(4, [&] { return aim_below(margin); });
       if (verdict(Status::iteration_limit) == Status::infeasible) {
         return true;
       }
       workspace_.safest.assign(resume.begin(), resume.end());
       problem_.set_power(resume.data());
+      margin /= 8;
     }
     return false;
   }

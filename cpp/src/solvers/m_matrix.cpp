@@ -6,8 +6,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "support/tune.hpp"
-
 namespace fairlink::detail {
 namespace {
 
@@ -41,7 +39,7 @@ class DenseFactors final : public MMatrix {
   }
 
   void solve(std::vector<double>& values) const override {
-    Eigen::Map<Vector> x(values.data(), factors_.rows());
+    const Eigen::Map<Vector> x(values.data(), factors_.rows());
     if (transposed_) {
       factors_.transpose().triangularView<Eigen::Lower>().solveInPlace(x);
       factors_.transpose().triangularView<Eigen::UnitUpper>().solveInPlace(x);
@@ -147,7 +145,6 @@ class KrylovSolver final : public MMatrix {
     krylov.setMaxIterations(300);
     const Vector right_side = transposed_ ? Vector(x) : Vector(x.cwiseQuotient(diagonal_));
     x = krylov.solve(right_side);
-    COUNT("krylov", double(krylov.iterations()), krylov.error(), double(matrix_.nonZeros()));
     if (transposed_) {
       x = x.cwiseQuotient(diagonal_);
     }

@@ -94,7 +94,7 @@ class OutageSearch {
     std::iota(order.begin(), order.end(), size_t{0});
     const auto end = order.begin() + static_cast<std::ptrdiff_t>(std::min(count, order.size()));
     std::partial_sort(order.begin(), end, order.end(), [&](size_t a, size_t b) {
-      return score[a] > score[b] || (score[a] == score[b] && a < b);
+      return score[a] > score[b] || (score[a] == score[b] && problem_.user(a) < problem_.user(b));
     });
     order.erase(end, order.end());
     std::transform(order.begin(), order.end(), order.begin(),
@@ -109,8 +109,7 @@ class OutageSearch {
       serve_all_but({});
       std::vector<double> weakness(problem_.size());
       for (size_t i = 0; i < problem_.size(); ++i) {
-        weakness[i] = problem_.noise_floor()[problem_.user(i)] *
-                      (rule > 1 ? problem_.weight()[i] : 1.0) /
+        weakness[i] = problem_.noise_floor(i) * (rule > 1 ? problem_.weight()[i] : 1.0) /
                       (rule > 0 ? problem_.budget()[i] : 1.0);
       }
       Users dropped = top(weakness, count_);

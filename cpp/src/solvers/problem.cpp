@@ -14,6 +14,7 @@ void Problem::bind(Operator& model, Executor& executor, const Terms& terms) {
   executor_ = &executor;
   kernels_ = &kernels::active().users;
   terms_ = terms;
+  order_ = model.order();
   noise_floor_.resize(all_users());
   model.noise_floor(noise_floor_.data());
 }
@@ -27,11 +28,11 @@ void Problem::serve(Span<std::uint8_t> served) {
   }
   power_.assign(kernels::padded(all_users()), 0.0);
   if (count < all_users()) {
-    users_.clear();
-    users_.reserve(all_users());
+    places_.clear();
+    places_.reserve(all_users());
     for (size_t k = 0; k < all_users(); ++k) {
-      if (served[k] != 0) {
-        users_.push_back(k);
+      if (served[user_at(k)] != 0) {
+        places_.push_back(k);
       }
     }
     all_power_.assign(power_.size(), 0.0);
@@ -68,7 +69,7 @@ void Problem::adopt(Span<double> given) {
 void Problem::invert_channels() {
   executor_->for_slices(size(), [&](size_t first, size_t count) {
     for (size_t i = first; i < first + count; ++i) {
-      power_[i] = weight_[i] * noise_floor_[user(i)];
+      power_[i] = weight_[i] * noise_floor(i);
     }
   });
 }
@@ -106,7 +107,7 @@ void Problem::estimate() {
   } else {
     executor_->for_slices(size(), [&](size_t first, size_t count) {
       for (size_t i = first; i < first + count; ++i) {
-        all_power_[users_[i]] = power_[i];
+        all_power_[places_[i]] = power_[i];
       }
     });
     model_->estimate(all_power_.data(), all_required_.data());
@@ -129,7 +130,7 @@ void Problem::read() {
       size(), balance_parts_,
       [&](size_t first, size_t count) {
         for (size_t i = first; size() != all_users() && i < first + count; ++i) {
-          required_[i] = all_required_[users_[i]];
+          required_[i] = all_required_[places_[i]];
         }
         return kernels_->balance(&power_[first], &required_[first], &weight_[first],
                                  &budget_[first], count);
@@ -147,7 +148,7 @@ void Problem::read() {
   reading_ = {balance.low, balance.high, fit, false, 0.0};
 }
 
-void Problem::report(Solution& solution) const {
+void Problem::report(Solution& solution) {
   solution.power.assign(all_users(), 0.0);
   solution.sinr.assign(all_users(), 0.0);
   solution.served.assign(all_users(), 0);
@@ -162,19 +163,18 @@ void Problem::report(Solution& solution) const {
   if (solution.antennas > 0) {
     model_->receivers(solution.receivers.data());
   }
-  double min_sinr = infinity;
-  for (size_t i = 0; i < size(); ++i) {
-    const size_t k = user(i);
-    const double sinr = power_[i] / required_[i];
-    solution.power[k] = power_[i];
-    solution.sinr[k] = sinr;
-    solution.served[k] = 1;
-    min_sinr = std::min(min_sinr, sinr);
-  }
+  executor_->for_slices(size(), [&](size_t first, size_t count) {
+    for (size_t i = first; i < first + count; ++i) {
+      const size_t k = user(i);
+      solution.power[k] = power_[i];
+      solution.sinr[k] = power_[i] / required_[i];
+      solution.served[k] = 1;
+    }
+  });
   for (size_t k = 0; size() != all_users() && k < all_users(); ++k) {
     solution.association[k] = solution.served[k] != 0 ? solution.association[k] : -1;
   }
-  solution.min_sinr = min_sinr;
+  solution.min_sinr = ratios(power(), required()).least;
   solution.value = reading_.low;
   solution.upper_bound = reading_.high;
 }

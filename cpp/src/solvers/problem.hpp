@@ -31,7 +31,7 @@ struct Reading {
 };
 
 /// The served users with their weights, budgets and current powers, and T on them.
-/// Its arrays hold the served users only, in order.
+/// Its arrays hold the served users only, in the operator's order.
 class Problem {
  public:
   struct Terms {
@@ -47,7 +47,9 @@ class Problem {
 
   [[nodiscard]] size_t size() const { return weight_.size(); }
   [[nodiscard]] size_t all_users() const { return terms_.budget.size(); }
-  [[nodiscard]] size_t user(size_t i) const { return size() == all_users() ? i : users_[i]; }
+  /// Where the operator keeps entry i, and whose it is.
+  [[nodiscard]] size_t place(size_t i) const { return size() == all_users() ? i : places_[i]; }
+  [[nodiscard]] size_t user(size_t i) const { return user_at(place(i)); }
   [[nodiscard]] double* power() { return power_.data(); }
   [[nodiscard]] const double* power() const { return power_.data(); }
   [[nodiscard]] const double* required() const { return required_.data(); }
@@ -56,8 +58,8 @@ class Problem {
   [[nodiscard]] double total_power() const { return terms_.total_power; }
   [[nodiscard]] double ratio(size_t i) const { return power_[i] / (weight_[i] * required_[i]); }
   [[nodiscard]] const Reading& reading() const { return reading_; }
-  /// T(0) for all K users.
-  [[nodiscard]] const double* noise_floor() const { return noise_floor_.data(); }
+  /// T(0).
+  [[nodiscard]] double noise_floor(size_t i) const { return noise_floor_[place(i)]; }
   [[nodiscard]] Operator& model() const { return *model_; }
   [[nodiscard]] Executor& executor() const { return *executor_; }
   [[nodiscard]] const kernels::UserKernels& kernels() const { return *kernels_; }
@@ -92,10 +94,13 @@ class Problem {
 
   /// Writes the current powers and all that follows from them, but not the status. Needs an exact
   /// reading.
-  void report(Solution& solution) const;
+  void report(Solution& solution);
 
  private:
   void read();
+  [[nodiscard]] size_t user_at(size_t place) const {
+    return order_.empty() ? place : static_cast<size_t>(order_[place]);
+  }
 
   Operator* model_ = nullptr;
   Executor* executor_ = nullptr;
@@ -103,7 +108,8 @@ class Problem {
   Terms terms_;
   Reading reading_;
   Buffer<double> noise_floor_;
-  Buffer<size_t> users_;
+  Span<Index> order_;
+  Buffer<size_t> places_;
   Buffer<double> weight_;
   Buffer<double> budget_;
   Buffer<double> power_;

@@ -141,7 +141,7 @@ def _users(network: Network, solution: Solution) -> Iterator[tuple[str, str]]:
         ("short of target", solution.short, ""),
     ):
         if chosen.any():
-            yield title, name_users(network, chosen) + cause
+            yield title, name_users(network.user_names, chosen) + cause
 
 
 def _against(outcome: Outcome, label: str) -> str:

@@ -51,7 +51,7 @@ def _describe(node: Any) -> tuple[str, list[int]]:
     if isinstance(node, h5py.Group):
         if "MATLAB_sparse" not in node.attrs or not _is_inside(node, "jc"):
             return "other", []
-        return "sparse", [int(node.attrs["MATLAB_sparse"]), node["jc"].size - 1]
+        return "sparse", [int(node.attrs["MATLAB_sparse"]), int(node["jc"].size) - 1]
     if not isinstance(node, h5py.Dataset) or node.shape is None or node.attrs.get("MATLAB_empty"):
         return "other", [0, 0]
     matlab_class, shape = _matlab_class(node), list(node.shape[::-1])
