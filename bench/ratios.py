@@ -129,7 +129,9 @@ def threads(report: Report, shrink: Callable[[Case], Case]) -> None:
 
     def race(name: object, snr_db: float, jobs: list[Callable[[int], object]]) -> None:
         # Alternating, so that a slow spell of the machine hits both sides.
-        rounds = [[[seconds(partial(job, n), 0.2) for n in (1, 2)] for job in jobs] for _ in "123"]
+        rounds = [
+            [[seconds(partial(job, n), 0.1) for n in (1, 2)] for job in jobs] for _ in range(7)
+        ]
         times = np.min(rounds, axis=0)
         ratio = float(np.median(times[:, 0] / times[:, 1]))
         shown = map(_milliseconds, np.median(times, axis=0))
@@ -164,7 +166,7 @@ def scale(report: Report, shrink: Callable[[Case], Case]) -> None:
     base: dict[float, float] = {}
     for case in (cases.SPARSE, cases.MILLION, cases.SPARSE_CHANNELS):
         results: dict[float, list[tuple[float, float, int]]] = {snr_db: [] for snr_db in SNRS_DB}
-        for seed in range(3):
+        for seed in range(5):
             drop = shrink(case).draw(seed)
             for snr_db in SNRS_DB:
                 solve = partial(drop.solve, snr_db, 2)
