@@ -44,6 +44,7 @@ add_library(fairlink
   src/solvers/balance_goal.cpp
   src/solvers/bisection.cpp
   src/solvers/frozen_system.cpp
+  src/solvers/incomplete_factors.cpp
   src/solvers/influence.cpp
   src/solvers/iterate.cpp
   src/solvers/least_power.cpp

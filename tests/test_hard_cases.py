@@ -3,6 +3,7 @@
 import networks
 import numpy as np
 import pytest
+import scipy.linalg
 import scipy.sparse
 from reference import Arrays, check_solution
 
@@ -110,3 +111,34 @@ def test_two_crowded_stations_that_barely_differ():
     solution = fl.max_min(Arrays(1.0, 1e10, gains=gains).network(sparse=True))
     assert solution.status == "optimal"
     assert solution.min_sinr == pytest.approx(1 / 2000, rel=1e-6)
+
+
+@pytest.mark.parametrize("users", [390, 500])
+@pytest.mark.parametrize(("factor", "status"), [(0.999, "optimal"), (1.001, "infeasible")])
+def test_min_power_on_a_lopsided_chain(users, factor, status):
+    gains = np.eye(users) + 0.2 * np.eye(users, k=-1) + 0.05 * np.eye(users, k=1)
+    arrays = Arrays(1.0, 1e10, gains=gains)
+    target = factor * fl.max_min(arrays.network(sparse=True)).value
+    solution = fl.min_power(arrays.network(sparse=True), target)
+    assert solution.status == status
+    check_solution(arrays, solution, target=target)
+
+
+@pytest.mark.parametrize("method", ["auto", "nfp", "bs-fp"])
+def test_a_total_shared_by_many_equal_users_is_met_to_rounding(method):
+    network = fl.Network.from_gains(scipy.sparse.identity(20_000), noise=1.0, budget=0.2)
+    for total in range(1, 12):
+        solution = fl.max_min(network, method=method, total_power=total)
+        assert solution.status == "optimal"
+        assert solution.value == pytest.approx(total / 20_000, rel=1e-13)
+
+
+@pytest.mark.parametrize("seed", [5, 8, 11])
+def test_many_crowded_towns_that_barely_differ(seed):
+    rng = np.random.default_rng(seed)
+    town = networks.decades(rng, -6, 0, (2, 85))
+    gains = scipy.linalg.block_diag(*(town * rng.normal(1, 1e-3, town.shape) for _ in range(8)))
+    arrays = Arrays(1.0, 1e10, gains=gains)
+    solution = fl.max_min(arrays.network(sparse=True))
+    assert solution.status == "optimal"
+    check_solution(arrays, solution)

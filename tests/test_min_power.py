@@ -82,3 +82,11 @@ def test_a_large_network(method, factor, status):
     assert solution.status == status
     arrays = reference.Arrays(1.0, network.budget, gains=network.gains)
     reference.check_solution(arrays, solution, target=target)
+
+
+def test_far_too_much_power_is_not_called_optimal_though_it_is_on_target(method):
+    network = fl.Network.from_gains(**PAIR, budget=1e9)
+    options = {"method": method, "tol": 0.01, "initial_power": [1e9, 1e9]}
+    with pytest.warns(fl.NotOptimalWarning):
+        assert fl.min_power(network, 9.95, max_iterations=2, **options).status == "iteration_limit"
+    assert fl.min_power(network, 9.95, **options).power[0] == pytest.approx(1990, rel=0.01)

@@ -40,6 +40,23 @@ FAIRLINK_INLINE void each(size_t count, const Body& body) {
   }
 }
 
+/// Kahan's sum. Equal powers round the same way at each step, which would leave a total budget
+/// short of tight.
+class CarefulSum {
+ public:
+  FAIRLINK_INLINE void add(Vec value) {
+    const Vec term = value - lost_;
+    const Vec next = total_ + term;
+    lost_ = (next - total_) - term;
+    total_ = next;
+  }
+  [[nodiscard]] FAIRLINK_INLINE double value() const { return sum(total_); }
+
+ private:
+  Vec total_{};
+  Vec lost_{};
+};
+
 constexpr std::uint64_t mantissa_bits = 52;
 
 /// log(a / b) to 8 digits, however close the two are. It only steers steps, never the certificate.
@@ -111,26 +128,26 @@ FAIRLINK_INLINE Vec exp(Vec x) {
   Vec low = splat(infinity);
   Vec high{};
   Vec tightest{};
-  Vec total{};
+  CarefulSum total;
   each(count, [&](auto at) {
     const Vec demand = at.get(weight) * at.get(required);
     const Vec ratio = at.get(power) / demand;
     low = min(low, ratio);
     high = max(high, ratio);
     tightest = max(tightest, demand / at.get(budget));
-    total += at.counted(demand);
+    total.add(at.counted(demand));
   });
-  return {least(low), most(high), most(tightest), sum(total)};
+  return {least(low), most(high), most(tightest), total.value()};
 }
 
 [[gnu::flatten]] inline Spread usage(const double* power, const double* budget, size_t count) {
   Vec high{};
-  Vec total{};
+  CarefulSum total;
   each(count, [&](auto at) {
     high = max(high, at.get(power) / at.get(budget));
-    total += at.counted(at.get(power));
+    total.add(at.counted(at.get(power)));
   });
-  return {0.0, most(high), sum(total)};
+  return {0.0, most(high), total.value()};
 }
 
 [[gnu::flatten]] inline void scale(const double* values, const double* weight, double factor,

@@ -10,10 +10,15 @@
 namespace fairlink::detail {
 namespace {
 
-/// A station that serves more users than this lists only its loudest links for each of them.
-size_t crowd_size(const Topology& topology) {
-  constexpr size_t small_network = 600;
-  return topology.users <= small_network ? small_network : 24 + (2 * topology.most_antennas);
+/// How many of its loudest links a station lists for each user that it serves; the rest share a
+/// pool. A pool is exact for gains. For channels it ignores the receivers, so it is used sparingly.
+size_t listed_links(const Topology& topology, size_t served) {
+  constexpr size_t small_network = 400;
+  if (topology.users <= small_network || served < 2) {
+    return topology.users;
+  }
+  const size_t crowd = 24 + (2 * topology.most_antennas);
+  return topology.model == Model::gains || served > crowd ? crowd : 16 * crowd;
 }
 
 /// Writes the rows of one station's users.
@@ -25,7 +30,12 @@ class StationRows {
         noise_(links.data.topology->noise[n]),
         entries_(entries) {
     for (size_t slot = 0; slot < row_.count(); ++slot) {
-      if (received(slot) > 0.0) {
+      const bool is_quiet = links.data.topology->model == Model::gains &&
+                            received(slot) <= links.negligible * noise_ &&
+                            links.serving[row_.user(slot)].station != to_index(n);
+      if (is_quiet) {
+        quiet_ += received(slot);
+      } else if (received(slot) > 0.0) {
         listed_.push_back(slot);
       }
     }
@@ -34,16 +44,16 @@ class StationRows {
   /// Moves all but the `kept` loudest links into a pool with this row number.
   void pool(size_t kept, Index pool_row) {
     pool_row_ = pool_row;
-    const auto quiet =
+    const auto rest =
         listed_.begin() + static_cast<std::ptrdiff_t>(std::min(kept, listed_.size() - 1));
-    std::nth_element(listed_.begin(), quiet, listed_.end(),
+    std::nth_element(listed_.begin(), rest, listed_.end(),
                      [&](size_t a, size_t b) { return received(a) > received(b); });
-    const double total = std::accumulate(
-        quiet, listed_.end(), 0.0, [&](double sum, size_t slot) { return sum + received(slot); });
-    for (auto slot = quiet; slot != listed_.end(); ++slot) {
-      entries_.push_back({pool_row, to_index(row_.user(*slot)), received(*slot) / total});
+    pooled_ = std::accumulate(rest, listed_.end(), 0.0,
+                              [&](double sum, size_t slot) { return sum + received(slot); });
+    for (auto slot = rest; slot != listed_.end(); ++slot) {
+      entries_.push_back({pool_row, to_index(row_.user(*slot)), received(*slot) / pooled_});
     }
-    listed_.erase(quiet, listed_.end());
+    listed_.erase(rest, listed_.end());
   }
 
   /// Returns the user's noise share.
@@ -54,7 +64,7 @@ class StationRows {
       return receiver != nullptr ? response(row_, receiver, slot) : row_.strength(slot);
     };
     const double disturbance = links_.required[k] * (coupling ? links_.data.signal[k] : gain(own));
-    double noise_share = noise_ / disturbance;
+    double noise_share = (noise_ + quiet_) / disturbance;
     const double least = links_.negligible * noise_share;
     double rest = 1.0 - noise_share;
     for (const size_t slot : listed_) {
@@ -69,8 +79,10 @@ class StationRows {
         noise_share += share;
       }
     }
-    if (pool_row_ >= 0 && rest > 0.0) {
-      entries_.push_back({to_index(k), pool_row_, rest});
+    // If the user's own link is in the pool, the solver's diagonal takes it out again.
+    const double pooled = receiver != nullptr ? rest : pooled_ / disturbance;
+    if (pool_row_ >= 0 && pooled > 0.0) {
+      entries_.push_back({to_index(k), pool_row_, pooled});
     }
     return noise_share;
   }
@@ -86,6 +98,8 @@ class StationRows {
   std::vector<Linearisation::Entry>& entries_;
   std::vector<size_t> listed_;
   Index pool_row_ = -1;
+  double pooled_ = 0.0;
+  double quiet_ = 0.0;
 };
 
 }  // namespace
@@ -102,7 +116,7 @@ Linearisation linearise(const FrozenLinks& links, ReceiverOf receiver_of, Execut
   result.noise_share.assign(topology.users, 1.0);
   std::vector<Index> pool_rows(topology.stations, -1);
   for (size_t n = 0; n < topology.stations; ++n) {
-    if (served[n].size() > crowd_size(topology)) {
+    if (topology.row_length(n) > 2 * listed_links(topology, served[n].size())) {
       pool_rows[n] = to_index(topology.users + result.pools++);
     }
   }
@@ -117,7 +131,7 @@ Linearisation linearise(const FrozenLinks& links, ReceiverOf receiver_of, Execut
       }
       StationRows rows(links, n, parts[block]);
       if (pool_rows[n] >= 0) {
-        rows.pool(crowd_size(topology), pool_rows[n]);
+        rows.pool(listed_links(topology, served[n].size()), pool_rows[n]);
       }
       for (const Index user : served[n]) {
         if (has_receivers) {

@@ -11,8 +11,9 @@ namespace fairlink::detail {
 ///
 ///   T_k(x * p) / T_k(p) = noise_share[k] + sum of share * x[source] over the entries of row k.
 ///
-/// Rows and sources from K up are pools: weighted means of the many weak users at a crowded
-/// station, which keep the entries linear in the links. Every row adds up to 1.
+/// Rows and sources from K up are pools: weighted means of a station's many weak users, which
+/// keep the entries linear in the links. Rows add up to 1, plus any share that a user has in its
+/// own pool.
 struct Linearisation {
   struct Entry {
     Index row;

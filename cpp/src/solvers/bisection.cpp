@@ -55,14 +55,14 @@ class Bisection {
     progress_.evaluate();
     const Reading& now = problem_.reading();
     usage_ = problem_.usage();
-    constexpr double rounding = 1e-14;
-    if (usage_.most() <= 1.0 + rounding && now.low > proven_.low) {
+
+    if (usage_.is_within() && now.low > proven_.low) {
       proven_.low = now.low;
       proven_.error = std::max(proven_.error, now.error);
       best_.assign(problem_.power(), problem_.power() + problem_.size());
     }
     // Scaling powers down to fit lowers every SINR, so the bound holds for powers over a cap too.
-    if (usage_.most() >= 1.0 - rounding && now.high < proven_.high) {
+    if (usage_.is_used_up() && now.high < proven_.high) {
       proven_.high = now.high;
       proven_.error = std::max(proven_.error, now.error);
     }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "solvers/balance_goal.hpp"
 #include "solvers/iterate.hpp"
 #include "solvers/target_goal.hpp"
 
@@ -35,6 +36,26 @@ class LeastPower {
       status = aim_below(precision_);
     }
     return verdict(status == Status::optimal ? Status::stalled : status);
+  }
+
+  /// Along a chain of users held at their budgets, a Newton step frees only a few. Balancing
+  /// SINR / target holds nobody, and gives either the proof or powers that meet all targets.
+  Status run_from_balance() {
+    BalanceGoal goal(problem_, precision_, workspace_.previous);
+    problem_.normalise();
+    Status status = progress_.limit().value_or(Status::optimal);
+    if (status != Status::optimal) {
+      reevaluate();
+      return verdict(status);
+    }
+    status = iterate_accelerated(problem_, goal, progress_, workspace_.anderson);
+    if (problem_.reading().low > 1.0 + precision_) {
+      workspace_.safest.assign(problem_.power(), problem_.power() + problem_.size());
+      status = settle(1.0 + precision_, precision_);
+    }
+    status = verdict(status == Status::optimal ? Status::stalled : status);
+    over_total_ = problem_.usage().of_budget < 1.0;
+    return status;
   }
 
   [[nodiscard]] bool falls_short(size_t i, Status status) const {
@@ -87,7 +108,11 @@ class LeastPower {
     problem_.make_exact();
   }
 
-  bool misses_a_target() { return problem_.reading().low < 1.0 || problem_.usage().of_total > 1.0; }
+  /// For want of power, that is, and not by rounding.
+  bool misses_a_target() {
+    const Problem::Usage usage = problem_.usage();
+    return usage.of_total > 1.0 || (problem_.reading().low < 1.0 && usage.of_budget > 0.99);
+  }
 
   /// Fits the powers into the total, and says what they prove, whichever way they were found.
   Status verdict(Status otherwise) {
@@ -97,13 +122,15 @@ class LeastPower {
       reevaluate();
     }
     const Reading& now = problem_.reading();
-    if (problem_.usage().most() >= 1.0 - 1e-14 && now.high * (1.0 + now.error + 1e-14) < 1.0) {
+    if (problem_.usage().is_used_up() &&
+        now.high * (1.0 + now.error + Problem::Usage::rounding) < 1.0) {
       return Status::infeasible;
     }
-    // A solve that was cut short has not tried to prove a narrow miss infeasible.
-    const double least = otherwise == Status::stalled ? 1.0 - tol_ : 1.0;
-    const bool on_target =
-        now.low * (1.0 - now.error) >= least && now.high * (1.0 + now.error) <= 1.0 + tol_;
+    // Where interference is the limit, far too much power is on target too, so a solve that was cut
+    // short claims nothing.
+    const bool on_target = otherwise == Status::stalled &&
+                           now.low * (1.0 - now.error) >= 1.0 - tol_ &&
+                           now.high * (1.0 + now.error) <= 1.0 + tol_;
     return on_target ? Status::optimal : otherwise;
   }
 
@@ -118,12 +145,15 @@ class LeastPower {
 
 }  // namespace
 
-double least_power_precision(double tol) { return std::clamp(1e-3 * tol, 2e-14, 1e-6); }
+double least_power_precision(double tol) { return std::clamp(1e-3 * tol, 1e-13, 1e-6); }
 
 Status least_power(Problem& problem, Progress& progress, double tol, bool accelerated,
                    Workspace& workspace, std::vector<std::uint8_t>& falls_short) {
   LeastPower search(problem, progress, tol, accelerated, workspace);
-  const Status status = search.run();
+  Status status = search.run();
+  if (accelerated && status == Status::stalled) {
+    status = search.run_from_balance();
+  }
   for (size_t i = 0; i < problem.size(); ++i) {
     falls_short[problem.user(i)] = search.falls_short(i, status) ? 1 : 0;
   }

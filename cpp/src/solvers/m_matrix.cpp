@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "solvers/incomplete_factors.hpp"
+
 namespace fairlink::detail {
 namespace {
 
@@ -57,74 +59,41 @@ class DenseFactors final : public MMatrix {
   bool transposed_;
 };
 
-/// An incomplete factorisation of the rows with little slack, where the Krylov method would crawl.
-/// The other rows, usually nearly all, need none. For a matrix with a unit diagonal.
-class CorePreconditioner {
- public:
-  CorePreconditioner(const Sparse& matrix, const Vector& relative_slack, Executor& executor)
-      : executor_(executor) {
-    constexpr double ample_slack = 0.25;
-    constexpr double weak_entry = 1e-3;
-    std::vector<Index> place(static_cast<std::size_t>(matrix.rows()), -1);
-    for (Eigen::Index row = 0; row < matrix.rows(); ++row) {
-      if (relative_slack[row] < ample_slack) {
-        place[static_cast<std::size_t>(row)] = static_cast<Index>(core_.size());
-        core_.push_back(row);
-      }
-    }
-    Triplets kept;
-    for (const Eigen::Index row : core_) {
-      for (Sparse::InnerIterator entry(matrix, row); entry; ++entry) {
-        const Index column = place[static_cast<std::size_t>(entry.col())];
-        if (column >= 0 && std::abs(entry.value()) > weak_entry) {
-          kept.emplace_back(place[static_cast<std::size_t>(row)], column, entry.value());
-        }
-      }
-    }
-    if (!core_.empty()) {
-      Sparse core(eigen(core_.size()), eigen(core_.size()));
-      core.setFromTriplets(kept.begin(), kept.end());
-      factors_.setDroptol(1e-4);
-      factors_.setFillfactor(4);
-      factors_.compute(core);
-    }
+/// Lets Eigen's solver use our preconditioner.
+struct Preconditioner : Eigen::IdentityPreconditioner {
+  [[nodiscard]] Vector solve(Vector values) const {
+    executor->poll();
+    factors->solve(values.data(), transposed);
+    return values;
   }
 
-  [[nodiscard]] Vector solve(const Vector& right_side) const {
-    executor_.poll();
-    Vector result = right_side;
-    if (!core_.empty()) {
-      const Vector on_core = factors_.solve(right_side(core_).eval());
-      result(core_) = on_core;
-    }
-    return result;
-  }
-
- private:
-  Executor& executor_;
-  std::vector<Eigen::Index> core_;
-  Eigen::IncompleteLUT<double, Eigen::Index> factors_;
-};
-
-/// Lets Eigen's solver borrow a preconditioner that was built elsewhere.
-struct BorrowedPreconditioner : Eigen::IdentityPreconditioner {
-  [[nodiscard]] Vector solve(const Vector& right_side) const { return source->solve(right_side); }
-  const CorePreconditioner* source = nullptr;
+  const IncompleteFactors* factors = nullptr;
+  Executor* executor = nullptr;
+  bool transposed = false;
 };
 
 class KrylovSolver final : public MMatrix {
  public:
   KrylovSolver(std::vector<Entry> entries, const Vector& slack, bool transposed, Executor& executor)
-      : diagonal_(slack), matrix_(slack.size(), slack.size()), transposed_(transposed) {
+      : diagonal_(slack),
+        matrix_(slack.size(), slack.size()),
+        transposed_(transposed),
+        executor_(executor) {
     for (const Entry& entry : entries) {
       diagonal_[entry.row] += entry.share;
     }
+    for (Entry& entry : entries) {
+      entry.share /= diagonal_[entry.row];
+    }
+    const Vector relative_slack = slack.cwiseQuotient(diagonal_);
+    factors_ = std::make_unique<IncompleteFactors>(
+        entries, std::vector<double>(relative_slack.begin(), relative_slack.end()), executor);
+
     Triplets triplets;
     triplets.reserve(entries.size() + static_cast<std::size_t>(slack.size()));
     for (const Entry& entry : entries) {
       triplets.emplace_back(transposed ? entry.source : entry.row,
-                            transposed ? entry.row : entry.source,
-                            -entry.share / diagonal_[entry.row]);
+                            transposed ? entry.row : entry.source, -entry.share);
     }
     std::vector<Entry>().swap(entries);
     for (Index row = 0; row < slack.size(); ++row) {
@@ -132,16 +101,15 @@ class KrylovSolver final : public MMatrix {
     }
     executor.poll();
     matrix_.setFromTriplets(triplets.begin(), triplets.end());
-    executor.poll();
-    preconditioner_ =
-        std::make_unique<CorePreconditioner>(matrix_, slack.cwiseQuotient(diagonal_), executor);
   }
 
   void solve(std::vector<double>& values) const override {
     Eigen::Map<Vector> x(values.data(), matrix_.rows());
-    Eigen::BiCGSTAB<Sparse, BorrowedPreconditioner> krylov(matrix_);
-    krylov.preconditioner().source = preconditioner_.get();
-    krylov.setTolerance(1e-10);
+    Eigen::BiCGSTAB<Sparse, Preconditioner> krylov(matrix_);
+    krylov.preconditioner().factors = factors_.get();
+    krylov.preconditioner().executor = &executor_;
+    krylov.preconditioner().transposed = transposed_;
+    krylov.setTolerance(1e-7);
     krylov.setMaxIterations(300);
     const Vector right_side = transposed_ ? Vector(x) : Vector(x.cwiseQuotient(diagonal_));
     x = krylov.solve(right_side);
@@ -156,7 +124,8 @@ class KrylovSolver final : public MMatrix {
   Vector diagonal_;
   Sparse matrix_;
   bool transposed_;
-  std::unique_ptr<CorePreconditioner> preconditioner_;
+  Executor& executor_;
+  std::unique_ptr<IncompleteFactors> factors_;
 };
 
 }  // namespace

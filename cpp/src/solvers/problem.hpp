@@ -76,6 +76,10 @@ class Problem {
     double of_budget;
     double of_total;
     [[nodiscard]] double most() const { return of_budget > of_total ? of_budget : of_total; }
+    [[nodiscard]] bool is_within() const { return most() <= 1.0 + rounding; }
+    [[nodiscard]] bool is_used_up() const { return most() >= 1.0 - rounding; }
+    /// How far from 1 normalise() may leave it.
+    static constexpr double rounding = 4e-14;
   };
   Usage usage();
   /// power = min(factor * power, budget).
