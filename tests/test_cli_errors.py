@@ -86,7 +86,10 @@ def test_closed_pipe_is_quiet():
     assert (done.returncode, done.stderr, os.path.exists("s.csv")) == (141, b"", True)
 
 
-def test_interrupt_is_one_line(capsys, monkeypatch):
+def test_interrupt_is_one_line(capsys, monkeypatch, request):
+    # A job that a shell runs in the background starts with SIGINT ignored.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     monkeypatch.setattr(os, "fsync", lambda _: signal.raise_signal(signal.SIGINT))
     before = sorted(os.listdir())
     status, _, err = run(capsys, "solve net.npz --save s.csv")
