@@ -31,6 +31,7 @@ class Batch {
     const size_t workers = executor.workers();
     lookahead_ = all_exist ? unlimited : 4 * workers;
     draw();
+    poll();  // Another thread may finish a solve before the caller starts its first.
     // With too few large networks to go round, the threads work inside each instead.
     const auto is_small = [](const Job& job) {
       return NetworkAccess::data(job.network)->topology->work() < Executor::least_parallel_size;
