@@ -166,7 +166,7 @@ def scale(report: Report, shrink: Callable[[Case], Case]) -> None:
     base: dict[float, float] = {}
     for case in (cases.SPARSE, cases.MILLION, cases.SPARSE_CHANNELS):
         results: dict[float, list[tuple[float, float, int]]] = {snr_db: [] for snr_db in SNRS_DB}
-        for seed in range(5):
+        for seed in range(3):
             drop = shrink(case).draw(seed)
             for snr_db in SNRS_DB:
                 solve = partial(drop.solve, snr_db, 2)
