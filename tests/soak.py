@@ -123,6 +123,15 @@ def run_many(seeds, runs=(run_one,)):
     return counts
 
 
+def count_networks(counts):
+    """Each network has one automatic max-min solve, whatever else is run on it."""
+    return sum(
+        count
+        for (problem, method, _), count in counts.items()
+        if method == "auto" and "min_power" not in problem
+    )
+
+
 def _run_watched(seeds):
     faulthandler.enable()
     faulthandler.dump_traceback_later(SECONDS_THAT_COUNT_AS_A_HANG, exit=True)
@@ -143,6 +152,7 @@ def main():
     for (problem, method, status), count in sorted(counts.items()):
         print(f"{problem:<24} {method:<13} {status:<16} {count:>7}")
     failures = counts["any", "any", "FAILED"]
+    print(f"{count_networks(counts):,} networks checked")
     print(f"{len(seeds) - failures} seeds passed, {failures} failed")
     return 1 if failures else 0
 

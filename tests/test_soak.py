@@ -7,6 +7,7 @@ def test_no_false_claim_and_no_stall():
     counts = soak.run_many(range(1500))
     assert counts["any", "any", "FAILED"] == 0
     assert counts["max_min", "auto", "optimal"] == 1500
+    assert soak.count_networks(counts) == 1500
 
 
 def test_batches_borrowed_arrays_and_dense_networks():

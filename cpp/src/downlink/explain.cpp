@@ -25,7 +25,8 @@ detail::Findings best_for(const Downlink& downlink, const Solution& solution,
   problem.leave_out(silent);
   detail::Rounds rounds(problem.session);
   return detail::DownlinkSearch(rounds, {frozen.tol})
-      .with_fixed(problem.completed(solution.association), rounds.first_shares());
+      .with_fixed(detail::completed(solution.association, problem.first_choices()),
+                  rounds.first_shares());
 }
 
 }  // namespace

@@ -63,13 +63,6 @@ class Wavering {
 
 }  // namespace
 
-std::vector<Index> FreeSearch::completed(std::vector<Index> association) const {
-  for (size_t k = 0; k < association.size(); ++k) {
-    association[k] = association[k] < 0 ? first_choices_[k] : association[k];
-  }
-  return association;
-}
-
 size_t FreeSearch::loosest() const {
   const auto is_tighter = [](const Node& a, const Node& b) {
     return a.proof.bound < b.proof.bound;
@@ -80,7 +73,8 @@ size_t FreeSearch::loosest() const {
 void FreeSearch::note_visit(const Plan& plan) {
   constexpr size_t most_visits = 3;
   // For targets, how close the scaled powers come to them says more than a score of 0.
-  Visit visit{plan.solution.value, completed(plan.solution.association), plan.shares};
+  Visit visit{plan.solution.value, completed(plan.solution.association, first_choices_),
+              plan.shares};
   const auto is_same = [&](const Visit& other) { return other.association == visit.association; };
   if (std::count(polished_.begin(), polished_.end(), visit.association) > 0 ||
       std::any_of(visits_.begin(), visits_.end(), is_same)) {
@@ -218,7 +212,8 @@ Findings FreeSearch::run(const std::vector<std::vector<Index>>& usual) {
   branch(rounds_.has_targets() ? 0 : affordable);
   if (found_.plan.score > 0.0) {
     polished_.clear();
-    polish(completed(found_.plan.solution.association), found_.plan.shares, 0.5 * tol_);
+    polish(completed(found_.plan.solution.association, first_choices_), found_.plan.shares,
+           0.5 * tol_);
     // With its stations' own prices, the best plan may yet prove to be the best of all.
     for (size_t node = 0; node < nodes_.size() && !search_.is_over(); ++node) {
       if (rounds_.gap(found_.plan, nodes_[node].proof) > tol_) {

@@ -46,7 +46,6 @@ class FreeSearch {
   void polish(const std::vector<Index>& association, std::vector<double> shares, double tol);
   void polish_visits(size_t count);
   [[nodiscard]] size_t loosest() const;
-  [[nodiscard]] std::vector<Index> completed(std::vector<Index> association) const;
   Findings conclude();
 
   Rounds& rounds_;

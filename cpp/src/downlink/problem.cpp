@@ -71,14 +71,6 @@ void DownlinkProblem::leave_out(Span<std::uint8_t> flags) {
   }
 }
 
-std::vector<Index> DownlinkProblem::completed(const std::vector<Index>& association) const {
-  std::vector<Index> all = association;
-  for (size_t k = 0; k < all.size(); ++k) {
-    all[k] = all[k] < 0 ? strongest_.front()[k] : all[k];
-  }
-  return all;
-}
-
 Findings DownlinkProblem::search(Rounds& rounds, DownlinkSearch::Terms terms,
                                  const std::vector<Index>& extra) {
   if (is_fixed_) {
@@ -86,7 +78,7 @@ Findings DownlinkProblem::search(Rounds& rounds, DownlinkSearch::Terms terms,
   }
   std::vector<std::vector<Index>> usual = strongest_;
   if (!extra.empty()) {
-    usual.push_back(completed(extra));
+    usual.push_back(completed(extra, first_choices()));
   }
   return FreeSearch(rounds, terms).run(usual);
 }

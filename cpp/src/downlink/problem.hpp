@@ -25,8 +25,8 @@ class DownlinkProblem {
                   const std::vector<Index>& extra = {});
   /// Leaves out the users that the option outage allows, by a heuristic.
   void drop_users();
-  /// A solution's association, with a valid choice for the users that it does not serve.
-  [[nodiscard]] std::vector<Index> completed(const std::vector<Index>& association) const;
+  /// Valid for every heard user: the given association, or else the strongest.
+  [[nodiscard]] const std::vector<Index>& first_choices() const { return strongest_.front(); }
   [[nodiscard]] Solution report(Findings found) const;
 
   DownlinkSession session;

@@ -7,6 +7,13 @@
 
 namespace fairlink::detail {
 
+std::vector<Index> completed(std::vector<Index> association, Span<Index> fallback) {
+  for (size_t k = 0; k < association.size(); ++k) {
+    association[k] = association[k] < 0 ? fallback[k] : association[k];
+  }
+  return association;
+}
+
 double DownlinkSearch::inner_tol(double gap, double tol) const {
   if (rounds_.has_targets()) {
     return 0.1 * terms_.tol;

@@ -16,6 +16,9 @@ struct Findings {
   std::vector<Branch> branches;
 };
 
+/// A solution's association, with `fallback`'s choice for each user that it does not serve.
+std::vector<Index> completed(std::vector<Index> association, Span<Index> fallback);
+
 /// Plays rounds until the bracket closes, a limit ends it, or nothing more is gained.
 class DownlinkSearch {
  public:

@@ -65,6 +65,7 @@ class Explanation:
 
     @property
     def limited_by(self) -> Literal["noise", "interference"]:
+        """Noise if `noise_share` is at least a half."""
         return "noise" if self.noise_share >= 0.5 else "interference"
 
     def __repr__(self) -> str:

@@ -28,6 +28,7 @@ class Study:
 
     @property
     def drops(self) -> int:
+        """How many different drops the rows hold."""
         return len({row.drop for row in self.rows})
 
     @classmethod

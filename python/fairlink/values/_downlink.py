@@ -13,7 +13,7 @@ from fairlink._core import Downlink as CoreDownlink
 from fairlink._support import _arrays
 from fairlink._support._arrays import Complexes, Flags, Floats, Indices
 from fairlink._support._labelled import in_order
-from fairlink.values._link_arrays import Arrays
+from fairlink.values._link_arrays import Arrays, are_equal
 from fairlink.values._network import Network, network_from_arrays, network_to_arrays
 
 if TYPE_CHECKING:
@@ -147,15 +147,17 @@ class Downlink:
 
     @property
     def shape(self) -> tuple[int, int]:
-        """(N, K). This and what follows are as in `Network`."""
+        """(N, K)."""
         return self._network.shape
 
     @property
     def num_stations(self) -> int:
+        """N."""
         return self.shape[0]
 
     @property
     def num_users(self) -> int:
+        """K."""
         return self.shape[1]
 
     @property
@@ -190,18 +192,22 @@ class Downlink:
 
     @property
     def station_positions(self) -> Floats | None:
+        """(N, 2) in metres, if it has any."""
         return self._network.station_positions
 
     @property
     def user_positions(self) -> Floats | None:
+        """(K, 2) in metres, if it has any."""
         return self._network.user_positions
 
     @property
     def station_names(self) -> tuple[str, ...] | None:
+        """N names, if it has any."""
         return self._network.station_names
 
     @property
     def user_names(self) -> tuple[str, ...] | None:
+        """K names, if it has any."""
         return self._network.user_names
 
     def __reduce__(self) -> tuple[Any, tuple[Arrays]]:
@@ -210,10 +216,7 @@ class Downlink:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Downlink):
             return NotImplemented
-        mine, theirs = downlink_to_arrays(self), downlink_to_arrays(other)
-        return mine.keys() == theirs.keys() and all(
-            np.array_equal(mine[key], theirs[key]) for key in mine
-        )
+        return are_equal(downlink_to_arrays(self), downlink_to_arrays(other))
 
     def __hash__(self) -> int:
         return hash((self.shape, self.noise.tobytes(), self._core.budget().tobytes()))

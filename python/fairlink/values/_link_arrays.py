@@ -21,6 +21,12 @@ _READABLE = {
 COMPLEX_HINT = "; pass abs(h)**2 as gains, or h to Network.from_channels"
 
 
+def are_equal(mine: Arrays, theirs: Arrays) -> bool:
+    return mine.keys() == theirs.keys() and all(
+        np.array_equal(mine[name], theirs[name]) for name in mine
+    )
+
+
 def is_readable(value: Any, kind: str) -> bool:
     """Whether the core reads this array as it is. `kind` is "f" for gains and "c" for channels."""
     return (

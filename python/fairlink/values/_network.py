@@ -17,7 +17,7 @@ from fairlink._support._labelled import in_order, is_labelled
 from fairlink.values import _from_labelled as labelled
 from fairlink.values import _joint_arrays, _link_arrays
 from fairlink.values._labels import LABEL_NAMES, NO_LABELS, Labels
-from fairlink.values._link_arrays import COMPLEX_HINT, Arrays, Shape, flatten_channels
+from fairlink.values._link_arrays import COMPLEX_HINT, Arrays, Shape, are_equal, flatten_channels
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array, sparray, spmatrix
@@ -331,10 +331,12 @@ class Network:
 
     @property
     def num_stations(self) -> int:
+        """N."""
         return self._shape[0]
 
     @property
     def num_users(self) -> int:
+        """K."""
         return self._shape[1]
 
     @property
@@ -420,13 +422,13 @@ class Network:
 
     @property
     def average(self) -> str | None:
-        """Of a network of samples, as is `combining`; None for the others."""
+        """Either "uatf" or "ergodic"; None without samples."""
         position = self._given("average")
         return None if position is None else _joint_arrays.AVERAGES[position.item()]
 
     @property
     def combining(self) -> str | None:
-        """ "centralized" or "local"; None without samples."""
+        """Either "centralized" or "local"; None without samples."""
         position = self._given("combining")
         return None if position is None else _joint_arrays.COMBININGS[position.item()]
 
@@ -460,18 +462,22 @@ class Network:
 
     @property
     def station_positions(self) -> Floats | None:
+        """(N, 2) in metres, if it has any."""
         return self._labels.station_positions
 
     @property
     def user_positions(self) -> Floats | None:
+        """(K, 2) in metres, if it has any."""
         return self._labels.user_positions
 
     @property
     def station_names(self) -> tuple[str, ...] | None:
+        """N names, if it has any."""
         return self._labels.station_names
 
     @property
     def user_names(self) -> tuple[str, ...] | None:
+        """K names, if it has any."""
         return self._labels.user_names
 
     def __reduce__(self) -> tuple[Any, tuple[Mapping[str, NDArray[Any]]]]:
@@ -480,10 +486,7 @@ class Network:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Network):
             return NotImplemented
-        mine, theirs = network_to_arrays(self), network_to_arrays(other)
-        return mine.keys() == theirs.keys() and all(
-            np.array_equal(mine[key], theirs[key]) for key in mine
-        )
+        return are_equal(network_to_arrays(self), network_to_arrays(other))
 
     def __hash__(self) -> int:
         return hash((self.model, self.shape, self.noise.tobytes(), self.budget.tobytes()))
