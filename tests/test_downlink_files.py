@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import warnings
 from functools import partial
 
 import numpy as np
@@ -96,8 +97,8 @@ def test_an_uplinks_file_is_turned_around_only_where_that_is_clear():
         down.links, noise=0.1, budget=2
     )
     square = {"channels": down.links[:, :3], "noise": np.array([1.0, 2, 3]), "budget": 1.0}
-    with pytest.warns(fl.AmbiguousInputWarning, match="noise was read as one a user"):
-        fl.load(square, downlink=True)
+    with pytest.warns(fl.AmbiguousInputWarning, match="noise was read as each user's"):
+        fl.load(square, downlink=True, budget="budget")
     fl.save("up.npz", fl.load(square))
     with pytest.raises(ValueError, match="noise is that of its stations"):
         fl.load("up.npz", downlink=True, budget=2)
@@ -110,6 +111,18 @@ def test_an_uplinks_file_is_turned_around_only_where_that_is_clear():
         read({"channels": down.links, "noise": 1, "error": down.gains})
     with pytest.raises(ValueError, match="has no stations"):
         read(np.eye(2), axes="receiver,transmitter", noise=1)
+
+
+@pytest.mark.parametrize("name", ["budget", "budget_dbm"])
+@pytest.mark.parametrize(("users", "count"), [(5, 1), (3, 1), (3, 3)])
+def test_a_stored_budget_that_may_be_the_users_is_doubted(name, users, count):
+    stored = {"gains": np.ones((3, users)), "noise": 1.0, name: np.full(count, 30.0).squeeze()}
+    with pytest.warns(fl.AmbiguousInputWarning, match="budget was read as each station's"):
+        unasked = fl.load(stored, downlink=True)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert fl.load(stored, downlink=True, budget=name) == unasked
+        fl.load(stored | {"gains": np.ones((3, 5)), name: np.full(3, 30.0)}, downlink=True)
 
 
 def test_a_study_turns_each_drop_around():

@@ -90,6 +90,14 @@ def test_coupling_follows_the_stated_victim(store):
         assert_allclose(fl.sinr(network, [1.0, 3.0]), [1 / (0.4 * 3 + 1), 6 / (0.1 + 1)])
 
 
+def test_one_signal_term_holds_for_every_user():
+    suffered = np.array([[0.0, 0.4], [0.1, 0.0]])
+    network = load(suffered, axes="victim,interferer", signal=2)
+    assert network == fl.Network.from_coupling([2, 2], suffered, **POWERS)
+    with pytest.raises(ValueError, match=r"signal must be a scalar or one value a user \(2\)"):
+        load(suffered, axes="victim,interferer", signal=[1, 2, 3])
+
+
 def test_coupling_terms_follow_the_batch():
     rng = np.random.default_rng(2)
     signal, matrix = rng.random((3, 4)), rng.random((3, 3, 4))

@@ -16,6 +16,17 @@ WATTS = {"noise": 1e-13, "budget": 0.2}
 stores = pytest.mark.parametrize("store", [np.asarray, scipy.sparse.csr_array])
 
 
+@stores
+def test_signal_terms_beside_a_square_matrix_are_not_dropped_in_silence(store):
+    square = np.array([[0.01, 0.1], [0.4, 0.01]])
+    terms = {"C": store(square), "signal": np.ones(2)}
+    with doubted('signal was not used.*axes="victim,interferer"'):
+        gains = load(terms)
+    assert gains == load(terms, axes="station,user")
+    assert_array_equal(load(terms, axes="victim,interferer").signal, [1, 1])
+    assert load({"C": store(LINEAR), "signal": np.ones(3)}).model == "gains"
+
+
 def test_a_real_stack_is_not_taken_for_antennas_in_silence():
     with doubted('axes="snapshot,station,user"') as caught:
         assert_array_equal(load(STACK).channels, STACK)

@@ -53,6 +53,10 @@ class Builder:
                 f"link pairs need as many receivers as transmitters, but there are "
                 f"{values.shape[0]} and {values.shape[1]}"
             )
+        if self.kind == COUPLING:
+            users = values.shape[0]
+            signal = _arrays.per_item("signal", terms["signal"], users, "user")
+            terms["signal"] = np.broadcast_to(signal, users)
         if self.borrows and self.needs_no_conversion(values):
             require_node_room("the network", values.shape)
             try:

@@ -50,22 +50,24 @@ def read(
         noise = typical["noise"]  # the same everywhere, whichever side it was stored for
     elif is_uplink and request.noise is None:
         raise ValueError("its noise is that of its stations; give the users' with noise=")
-    stations, users = loaded.networks[0].shape
-    for role, given, values in (
-        ("noise", request.noise, noise),
-        ("budget", request.budget, budget),
-    ):
-        differs = isinstance(values, np.ndarray) and np.ptp(values) > 0
-        if stations == users and given is None and differs:
-            side = "user" if role == "noise" else "station"
-            warn_ambiguous(
-                f"the stored {role} was read as one a {side}, which its length cannot confirm; "
-                f"naming it with {role}= says so"
-            )
     downlinks: list[Network | Downlink] = [
         _downlink(links_of(each), noise, budget) for each in loaded.networks
     ]
+    stations, users = loaded.networks[0].shape
+    if request.noise is None and isinstance(noise, np.ndarray) and stations == users:
+        _warn_of_side("noise", "user", "station")
+    # Unlike noise, a budget that is the same everywhere still differs between the sides.
+    is_unasked = request.budget is None and not is_labelled(budget)
+    if is_unasked and budget is not None and (stations == users or np.size(budget) == 1):
+        _warn_of_side("budget", "station", "user")
     return dataclasses.replace(loaded, networks=downlinks, notes=[*loaded.notes, *notes], hint="")
+
+
+def _warn_of_side(role: str, side: str, other: str) -> None:
+    warn_ambiguous(
+        f"the stored {role} was read as each {side}'s, but may be each {other}'s; give the "
+        f"{side}s' own with {role}=, which may also name the stored variable"
+    )
 
 
 def _typical(name: str, given: Any) -> float:

@@ -54,6 +54,7 @@ def interpret(source: Source, request: Request, *, borrow: bool = False) -> Load
     kind = _units.meaning(content, layout, request)
     if kind != _units.COUPLING and request.signal is not None:
         raise ValueError(_layout.WHICH_IS_VICTIM)
+    _layout.check_unused_signal(source, content, layout, request)
     content = _with_own_links_on_the_diagonal(content, layout)
     places = _extra_axes.places(content, layout, request)
     values_at = _arrange.slicer(content, layout)

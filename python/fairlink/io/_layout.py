@@ -12,6 +12,7 @@ from fairlink.io._axes import Layout
 from fairlink.io._choose import CHANNELS, GAINS
 from fairlink.io._content import Content
 from fairlink.io._request import Request
+from fairlink.io._variable import Source
 
 WHICH_IS_VICTIM = (
     'say which index of the coupling matrix is the victim: axes="victim,interferer" if row k '
@@ -46,6 +47,21 @@ def settle(content: Content, request: Request, *, pad: bool) -> tuple[Content, L
         groups = _axes.split(_axes.default(content.shape))
         _check_default(content, request)
     return content, _axes.checked(groups, request.antennas, content.shape, pad=pad)
+
+
+def check_unused_signal(source: Source, content: Content, layout: Layout, request: Request) -> None:
+    """A square matrix with a signal term for each user beside it looks like the coupling model."""
+    signal = source.variables.get("signal")
+    if signal is None or signal.kind not in ("numbers", "sparse") or content.name == signal.name:
+        return
+    if request.axes is not None or layout.core != ["station", "user"] or content.is_complex:
+        return
+    sizes = layout.sizes(content.shape)
+    if sizes["station"] == sizes["user"]:
+        warn_ambiguous(
+            f"the variable signal was not used; for the coupling model, {WHICH_IS_VICTIM}; "
+            f'axes="{layout}" says that these are gains'
+        )
 
 
 def _check_against_names(content: Content, groups: tuple[tuple[str, ...], ...]) -> None:

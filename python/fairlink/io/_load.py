@@ -105,7 +105,7 @@ def load(
             received powers. Complex numbers, and arrays with an antenna axis, are amplitudes.
         noise, budget: Linear powers, or the name of a variable. By default the variables
             `noise` and `budget`.
-        signal: The coupling model's (K,) signal terms, or the name of a variable.
+        signal: The coupling model's signal terms, a scalar or (K,), or the name of a variable.
         pick: An index for extra axes, as in `{"subcarrier": 0}`.
         batch: Return a list with a network for each index of the other extra axes, the last
             running fastest. Extra axes are averaged only as `samples`.
