@@ -105,7 +105,7 @@ def free_stations(report: Report) -> None:
         "Network",
         "SNR",
         "Median gap",
-        "At most",
+        "Required",
         "Worst gap",
         "Proven optimal",
         "Gain over the strongest",

@@ -3,9 +3,11 @@
 import re
 from pathlib import Path
 
+from docutils import nodes
 from sphinx.application import Sphinx
 
 _LINK = re.compile(r"(?<!!)\[([^\]]+)\]\(([^)#\s]+)[^)]*\)")
+_LONGEST_FIGURE = 20
 
 
 def _add_navigation(app: Sphinx, page: str, source: list[str]) -> None:
@@ -28,7 +30,16 @@ def _unlink_repository(app: Sphinx, page: str, source: list[str]) -> None:
     source[0] = _LINK.sub(replace, source[0])
 
 
+def _mark_figures(app: Sphinx, tree: nodes.document) -> None:
+    """A narrow column would part a number from its unit."""
+    for cell in tree.findall(nodes.entry):
+        text = cell.astext()
+        if len(text) <= _LONGEST_FIGURE and re.match(r"[+-]?\d", text):
+            cell["classes"].append("number")
+
+
 def setup(app: Sphinx) -> None:
     app.add_config_value("navigation", {}, "env")
+    app.connect("doctree-read", _mark_figures)
     app.connect("source-read", _add_navigation)
     app.connect("source-read", _unlink_repository, priority=900)  # after the examples' links

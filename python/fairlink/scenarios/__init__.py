@@ -39,7 +39,7 @@ def hetnet(
     the centre of cell n; the picos follow, cell by cell.
 
     Args:
-        antennas: None gives gains. A number gives Rayleigh channels whose real and imaginary
+        antennas: None gives gains. 1 to 256 gives Rayleigh channels whose real and imaginary
             parts each have the link's gain as their variance.
         snr_db: Sets every budget to `10 ** (snr_db / 10)`, and changes nothing else.
         distribution: "uniform" over all cells, or "congested": a quarter of the users in the

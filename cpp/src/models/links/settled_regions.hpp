@@ -16,7 +16,8 @@ class SettledRegions {
   /// It is used if `wanted`, and if the network is large enough for it to pay.
   void configure(const Topology& topology, bool wanted);
   [[nodiscard]] bool is_used() const { return is_used_; }
-  /// Where hot spots lie everywhere nothing settles, and looking for it is given up.
+  /// Where hot spots lie everywhere nothing settles, and looking for it is given up. A looser rule
+  /// there costs more iterations than it saves sweeps.
   [[nodiscard]] bool may_skip() const { return is_used_ && fruitless_sweeps_ < 10; }
   void note_sweep(bool skipped_any) { fruitless_sweeps_ = skipped_any ? 0 : fruitless_sweeps_ + 1; }
 
