@@ -91,3 +91,12 @@ def test_the_power_rules_follow_their_formulas_and_bracket_the_optimum(antennas)
         np.testing.assert_allclose(solution.sinr, power / reference.required(arrays, power))
         optimum = fl.max_min(network, total_power=solution.total_budget).value
         assert solution.value < optimum < solution.upper_bound
+
+
+def test_antennas_that_together_receive_more_than_fits_a_double():
+    """Two like users: each one's SINR is S / (noise + S), with S = 16 * 2e307 = 3.2e6 noises."""
+    network = fl.Network.from_channels(np.full((1, 2, 16), 1e150 + 0j), noise=1e302, budget=2e7)
+    why = fl.explain(network, fl.max_min(network))
+    assert why.accurate
+    assert why.noise_share == pytest.approx(1 / (1 + 3.2e6), rel=1e-4)
+    assert why.user_influence == pytest.approx([0.5, 0.5], rel=1e-4)

@@ -26,3 +26,7 @@ def test_a_weak_local_user_and_least_powers_at_the_edge_of_the_budgets():
     counts = soak.run_many([93102, 46358, 75698, 79826, 86249], [soak.run_other_models])
     assert not counts["any", "any", "FAILED"]
     assert counts["max_min local", "auto", "optimal"] == 1
+
+
+def test_an_explanation_in_units_near_the_top_of_a_double():
+    assert soak.run_many([364944])["explain", "extreme units", "same"] == 1

@@ -65,12 +65,16 @@ class ThinnedRow {
 class StationRows {
  public:
   StationRows(const FrozenLinks& links, size_t n, std::vector<Linearisation::Entry>& entries)
-      : links_(links), row_(links.data.reader(n)), noise_(links.data.noise[n]), entries_(entries) {
+      : links_(links),
+        row_(links.data.reader(n)),
+        scale_(links.data.noise[n] > 1e150 ? 0x1p-64 : 1.0),
+        noise_(scale_ * links.data.noise[n]),
+        entries_(entries) {
     const Topology& topology = *links.data.topology;
     const bool may_be_quiet = topology.layout == Layout::gains && !topology.kind->has_signal;
     listed_.reserve(row_.count());
     for (size_t slot = 0; slot < row_.count(); ++slot) {
-      const double received = row_.strength(slot, links.power[row_.user(slot)]);
+      const double received = row_.strength(slot, sent(slot));
       if (may_be_quiet && received <= links.negligible * noise_ &&
           links.serving[row_.user(slot)].station != to_index(n)) {
         quiet_ += received;
@@ -109,8 +113,8 @@ class StationRows {
       return receiver != nullptr ? response(row_, receiver, slot, power)
                                  : row_.strength(slot, power);
     };
-    const double disturbance =
-        has_signal ? links_.required[k] * links_.data.signal[k] : heard(own, links_.required[k]);
+    const double required = scale_ * links_.required[k];
+    const double disturbance = has_signal ? required * links_.data.signal[k] : heard(own, required);
     double noise_share = (noise_ + quiet_) / disturbance;
     const double least = links_.negligible * noise_share;
     double rest = 1.0 - noise_share;
@@ -121,9 +125,7 @@ class StationRows {
       if (slot == own) {
         continue;
       }
-      const double share =
-          (receiver != nullptr ? heard(slot, links_.power[row_.user(slot)]) : received) /
-          disturbance;
+      const double share = (receiver != nullptr ? heard(slot, sent(slot)) : received) / disturbance;
       rest -= share;
       if (share > least) {
         thinned.add(row_.user(slot), share);
@@ -146,8 +148,12 @@ class StationRows {
     double power;
   };
 
+  [[nodiscard]] double sent(size_t slot) const { return scale_ * links_.power[row_.user(slot)]; }
+
   const FrozenLinks& links_;
   RowReader row_;
+  /// Of all powers here: what the antennas receive together may overflow where each one's does not.
+  double scale_;
   double noise_;
   std::vector<Linearisation::Entry>& entries_;
   std::vector<Heard> listed_;
